@@ -3,6 +3,7 @@ project(afar VERSION 0.1.0 DESCRIPTION "A streaming render service" LANGUAGES C 
 
 option(AFAR_TESTS "Build the tests and benchmarks" ON)
 option(AFAR_FUZZ "Build for libFuzzer, with ASan and UBSan (needs Clang; see scripts/fuzz)" OFF)
+set(AFAR_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 set(AFAR_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO (if nvcc is found)")
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")

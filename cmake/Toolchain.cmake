@@ -20,6 +20,11 @@ if(AFAR_FUZZ)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -DNDEBUG -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+elseif(AFAR_SANITIZE)
+  # Abseil's inline code must see NDEBUG as its library did.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -fno-omit-frame-pointer")
+  add_compile_options(-fsanitize=${AFAR_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${AFAR_SANITIZE})
 endif()
 
 if(AFAR_CUDA STREQUAL "AUTO")
@@ -45,8 +50,8 @@ if(AFAR_WITH_CUDA)
     "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;--fmad=false;--default-stream=per-thread>")
 endif()
 
-# ASan does not see into gathers, so fuzzers run one lane.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT AFAR_FUZZ)
+# ASan does not see into gathers, so sanitized builds run one lane.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT AFAR_FUZZ AND NOT AFAR_SANITIZE)
   set(AFAR_WITH_WIDE_LANES ON)
 endif()
 

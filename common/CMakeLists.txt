@@ -1,6 +1,7 @@
 afar_library(common
-  SOURCES address.cc file.cc memory.cc open_file.cc text.cc text_file.cc unfinished_files.cc
-  DEPS absl::status absl::statusor absl::strings absl::str_format)
+  SOURCES address.cc file.cc memory.cc open_file.cc retry_hint.cc text.cc text_file.cc
+          unfinished_files.cc
+  DEPS absl::cord absl::status absl::statusor absl::strings absl::str_format)
 afar_library(messages SOURCES json.cc presets.cc view_options.cc DEPS afar_common afar_proto)
 afar_library(ffmpeg SOURCES ffmpeg.cc DEPS afar_common PkgConfig::ffmpeg)
 

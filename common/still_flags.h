@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "afar/v1/service.pb.h"
+#include "afar/v1/still.pb.h"
 #include "common/command_line.h"
 
 namespace afar {

@@ -1,1 +1,3 @@
-afar_library(base SOURCES parallel.cc progress.cc DEPS afar_common PkgConfig::highway TBB::tbb)
+afar_library(base
+  SOURCES background.cc parallel.cc progress.cc
+  DEPS afar_common PkgConfig::highway TBB::tbb)

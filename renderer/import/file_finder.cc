@@ -34,7 +34,25 @@ std::string WithoutPercentEscapes(std::string_view text) {
 
 std::string Folded(const std::string& name) { return absl::AsciiStrToLower(ToUtf8(name)); }
 
+// Absolute, with links followed as far as it exists. Empty if that fails.
+fs::path RealPath(const fs::path& path) {
+  std::error_code error;
+  return fs::weakly_canonical(fs::absolute(path.empty() ? "." : path, error), error);
+}
+
 }  // namespace
+
+FileFinder::FileFinder(const fs::path& fence) {
+  if (fence.empty()) return;
+  fence_ = RealPath(fence);
+  if (fence_.empty()) fence_ = fence;
+}
+
+bool FileFinder::IsInsideFence(const fs::path& path) const {
+  if (fence_.empty()) return true;
+  const fs::path relative = RealPath(path).lexically_relative(fence_);
+  return !relative.empty() && *relative.begin() != "..";
+}
 
 std::optional<fs::path> FileFinder::Find(std::string_view reference, const fs::path& folder) {
   if (reference.size() > kMaxReferenceBytes) return std::nullopt;
@@ -67,10 +85,12 @@ std::optional<fs::path> FileFinder::Try(fs::path path, const std::vector<std::st
   std::error_code error;
   bool exists = true;
   for (size_t i = first; i < parts.size(); ++i) {
+    if (!IsInsideFence(path)) return std::nullopt;
     const bool misspelt = exists && !fs::exists(path / parts[i], error);
     path /= misspelt ? Spelling(path, parts[i]) : parts[i];
     if (misspelt) exists = fs::exists(path, error);
   }
+  if (!IsInsideFence(path)) return std::nullopt;
   tried_.insert(path);
   if (exists && fs::is_regular_file(path, error)) return path;
   return std::nullopt;

@@ -13,6 +13,9 @@ namespace afar {
 // Finds the files that a scene names, though it was saved on another system and moved since.
 class FileFinder {
  public:
+  // With a `fence`, nothing outside that folder is found, or even looked at.
+  explicit FileFinder(const std::filesystem::path& fence = {});
+
   // Tries `reference` from `folder`: as written and with percent-escapes undone; then ever less of
   // its end; then its last part in the usual folders for textures. Backslashes are slashes, and
   // letter case only matters if it tells two files apart. It only ever gives a local, plain file.
@@ -28,6 +31,9 @@ class FileFinder {
   // The entry of `folder` that is `name` in any case; failing that, `name`.
   std::string Spelling(const std::filesystem::path& folder, const std::string& name);
 
+  bool IsInsideFence(const std::filesystem::path& path) const;
+
+  std::filesystem::path fence_;  // Absolute, or empty.
   std::set<std::filesystem::path> tried_;
   // For each folder, its entries by their names in lower case.
   std::map<std::filesystem::path, std::map<std::string, std::string>> listings_;

@@ -32,6 +32,7 @@ ImportContext::ImportContext(std::filesystem::path path, const ImportLimits& lim
       limits_(limits),
       progress_(progress),
       volume_(volume),
+      finder_(limits.folder),
       unpack_allowance_(limits.unpacked_bytes) {}
 
 const v1::VolumeRecipe& ImportContext::volume_recipe() const {

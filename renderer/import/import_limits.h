@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 namespace afar {
 
@@ -18,6 +19,7 @@ struct ImportLimits {
   uint64_t unpacked_bytes = uint64_t{128} << 20;
   uint64_t unpacked_ratio = 1024;
   bool other_files = true;  // If not, all that the file refers to counts as missing.
+  std::string folder;       // If set, so does all that lies outside this folder.
 };
 
 }  // namespace afar

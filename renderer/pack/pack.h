@@ -7,6 +7,7 @@
 
 #include "common/status.h"
 #include "renderer/base/span.h"
+#include "renderer/pack/pack_holding.h"
 #include "renderer/pack/section.h"
 
 namespace afar {
@@ -22,7 +23,11 @@ class PackManifest;
 // kernels need no bounds checks.
 class Pack {
  public:
-  static absl::StatusOr<std::unique_ptr<Pack>> Open(const std::filesystem::path& path);
+  static absl::StatusOr<std::unique_ptr<Pack>> Open(const std::filesystem::path& path,
+                                                    PackHolding holding = PackHolding::kMapped);
+
+  // Reads and checks only the header and the manifest, which is quick at any size.
+  static absl::StatusOr<v1::PackManifest> ReadManifest(const std::filesystem::path& path);
 
   Pack(const Pack&) = delete;
   Pack& operator=(const Pack&) = delete;

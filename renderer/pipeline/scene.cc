@@ -13,11 +13,12 @@ Scene::~Scene() = default;
 
 absl::StatusOr<std::shared_ptr<const Scene>> Scene::Open(const std::filesystem::path& pack_path,
                                                          const std::string& name,
-                                                         std::shared_ptr<const Backend> backend) {
+                                                         std::shared_ptr<const Backend> backend,
+                                                         PackHolding holding) {
   std::shared_ptr<Scene> scene(new Scene());
   scene->backend_ = std::move(backend);
   const auto load = [&]() -> absl::Status {
-    AFAR_ASSIGN_OR_RETURN(std::unique_ptr<Pack> pack, Pack::Open(pack_path));
+    AFAR_ASSIGN_OR_RETURN(std::unique_ptr<Pack> pack, Pack::Open(pack_path, holding));
     scene->info_ = pack->manifest().scene();
     scene->info_.set_name(Printable(name));
     scene->info_.set_pack_bytes(pack->file_bytes());
@@ -27,6 +28,25 @@ absl::StatusOr<std::shared_ptr<const Scene>> Scene::Open(const std::filesystem::
   };
   AFAR_RETURN_IF_ERROR(WithSubject(Printable(pack_path.string()), load()));
   return scene;
+}
+
+absl::StatusOr<v1::SceneInfo> Scene::Peek(const std::filesystem::path& pack_path,
+                                          const std::string& name) {
+  const auto peek = [&]() -> absl::StatusOr<v1::SceneInfo> {
+    AFAR_ASSIGN_OR_RETURN(const v1::PackManifest manifest, Pack::ReadManifest(pack_path));
+    v1::SceneInfo info = manifest.scene();
+    info.set_name(Printable(name));
+    std::error_code error;
+    info.set_pack_bytes(std::filesystem::file_size(pack_path, error));
+    if (error) return absl::ErrnoToStatus(error.value(), "cannot read");
+    if (info.cameras().empty()) {
+      AFAR_ASSIGN_OR_RETURN(*info.mutable_default_view(), ResolveView(manifest.scene(), {}, {}));
+    }
+    return info;
+  };
+  absl::StatusOr<v1::SceneInfo> info = peek();
+  AFAR_RETURN_IF_ERROR(WithSubject(Printable(pack_path.string()), info.status()));
+  return info;
 }
 
 absl::StatusOr<v1::View> Scene::Resolve(const v1::View& view) const {
@@ -42,6 +62,12 @@ absl::Status Scene::Prepare() const {
 
 void Scene::LimitBakeCache(uint64_t bytes) const {
   if (parts_->baked != nullptr) parts_->baked->cache().SetBudget(bytes);
+}
+
+Scene::BakeCacheUse Scene::bake_cache_use() const {
+  if (parts_->baked == nullptr) return {};
+  const auto counters = parts_->baked->cache().counters();
+  return {.bytes = counters.bytes, .tiles_decoded = counters.made_tiles};
 }
 
 const std::vector<std::string_view>& Scene::object_names() const {

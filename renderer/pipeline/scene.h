@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "afar/v1/scene.pb.h"
+#include "renderer/pack/pack_holding.h"
 #include "renderer/pipeline/backend.h"
 
 namespace afar {
@@ -20,10 +21,15 @@ struct SceneParts;
 class Scene {
  public:
   // An error starts with the file's name.
-  static absl::StatusOr<std::shared_ptr<const Scene>> Open(const std::filesystem::path& pack_path,
-                                                           const std::string& name,
-                                                           std::shared_ptr<const Backend> backend);
+  static absl::StatusOr<std::shared_ptr<const Scene>> Open(
+      const std::filesystem::path& pack_path, const std::string& name,
+      std::shared_ptr<const Backend> backend, PackHolding holding = PackHolding::kMapped);
   ~Scene();
+
+  // What info() would be, from the pack's manifest alone. If the scene has cameras of its own, the
+  // default view holds only what the recipe set.
+  static absl::StatusOr<v1::SceneInfo> Peek(const std::filesystem::path& pack_path,
+                                            const std::string& name);
 
   const v1::SceneInfo& info() const { return info_; }
   const Backend& backend() const { return *backend_; }
@@ -39,6 +45,13 @@ class Scene {
 
   // The most that decoded tiles of its bake may take, for all viewers together.
   void LimitBakeCache(uint64_t bytes) const;
+
+  // All 0 without a bake.
+  struct BakeCacheUse {
+    uint64_t bytes = 0;
+    uint64_t tiles_decoded = 0;  // So far. A tile that was dropped and decoded again counts again.
+  };
+  BakeCacheUse bake_cache_use() const;
 
   // For the pipeline.
   const SceneParts& parts() const { return *parts_; }

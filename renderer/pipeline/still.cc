@@ -1,11 +1,11 @@
 #include "renderer/pipeline/still.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "renderer/image/encode.h"
 #include "renderer/pipeline/renderer.h"
 #include "renderer/pipeline/scene_parts.h"
+#include "renderer/view/scaled_view.h"
 #include "renderer/view/view_resolution.h"
 #include "renderer/voxel/effects/voxel_effects.h"
 
@@ -19,18 +19,9 @@ constexpr uint32_t kMarginDivisor = 8;
 constexpr uint32_t kPreviewSide = 640;
 constexpr uint32_t kPreviewSamples = 16;
 
-v1::View Preview(v1::View view) {
-  v1::Size& size = *view.mutable_size();
-  const double scale = std::min(1.0, 1.0 * kPreviewSide / std::max(size.width(), size.height()));
-  size.set_width(static_cast<uint32_t>(std::ceil(size.width() * scale)));
-  size.set_height(static_cast<uint32_t>(std::ceil(size.height() * scale)));
-  if (view.camera().has_intrinsics()) {
-    v1::Intrinsics& lens = *view.mutable_camera()->mutable_intrinsics();
-    lens.set_fx(std::max(lens.fx() * scale, 1.0));
-    lens.set_fy(std::max(lens.fy() * scale, 1.0));
-    lens.set_cx(lens.cx() * scale);
-    lens.set_cy(lens.cy() * scale);
-  }
+v1::View Preview(const v1::View& whole) {
+  const uint32_t side = std::max(whole.size().width(), whole.size().height());
+  v1::View view = ScaledView(whole, std::min(1.0, 1.0 * kPreviewSide / side));
   view.mutable_settings()->mutable_refine()->set_samples(
       std::min(SampleTarget(view), kPreviewSamples));
   return view;

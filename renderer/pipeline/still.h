@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "afar/v1/service.pb.h"
+#include "afar/v1/still.pb.h"
 #include "renderer/pipeline/scene.h"
 
 namespace afar {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "afar/v1/recipe.pb.h"
-#include "afar/v1/service.pb.h"
+#include "afar/v1/still.pb.h"
 #include "renderer/baked/bake_work.h"
 #include "renderer/base/progress.h"
 #include "renderer/pipeline/scene.h"

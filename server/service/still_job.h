@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "afar/v1/service.pb.h"
+#include "afar/v1/still.pb.h"
 #include "renderer/pipeline/still.h"
 #include "server/service/service_context.h"
 

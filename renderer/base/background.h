@@ -1,0 +1,11 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+namespace afar {
+
+// Runs `work` on this thread. Other threads help with its parallel loops only while no other work
+// wants them.
+void RunInBackground(absl::FunctionRef<void()> work);
+
+}  // namespace afar
