@@ -6,6 +6,10 @@ install(TARGETS afar afar-client)
 install(DIRECTORY proto/afar DESTINATION "${CMAKE_INSTALL_DATADIR}/afar/proto")
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
+# Installing starts no service: docs/deployment.md says how to. systemd reads lib, never lib64.
+install(FILES deploy/systemd/afar.service DESTINATION lib/systemd/system)
+install(FILES deploy/systemd/afar.sysusers DESTINATION lib/sysusers.d RENAME afar.conf)
+install(FILES deploy/systemd/afar.conf DESTINATION "${CMAKE_INSTALL_DATADIR}/afar")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_DIRECTORY "${PROJECT_BINARY_DIR}/package")

@@ -3,12 +3,13 @@
 #   kubectl create -f shards.yaml    # Wait for it. With a camera parameter, then run it once more.
 #   kubectl create -f merge.yaml
 #
-# The image must have `afar` in its PATH. The claim must be ReadWriteMany, and hold the scene and
-# its recipe.
+# The image must have `afar` in its PATH. The claim is the servers' store. Put the scene and its
+# recipe in its folder bake/, where no server looks; they serve the pack once it is merged.
 apiVersion: batch/v1
 kind: Job
 metadata:
   generateName: afar-bake-shards-
+  namespace: afar
 spec:
   completionMode: Indexed
   completions: 8
@@ -20,11 +21,19 @@ spec:
     spec:
       restartPolicy: Never
       automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile: {type: RuntimeDefault}
       containers:
         - name: bake
           image: afar
-          workingDir: /scenes
-          command: [afar, compile, scene.glb, -o, scene.afar, --recipe, scene.txtpb, --work, jobs]
+          workingDir: /scenes/bake
+          command: [afar, compile, scene.glb, -o, ../scene.afar, --recipe, scene.txtpb, --work, jobs]
           # The number after the slash is `completions`.
           args: [--shard, $(SHARD)/8]
           env:
@@ -32,6 +41,9 @@ spec:
               valueFrom:
                 fieldRef:
                   fieldPath: metadata.annotations['batch.kubernetes.io/job-completion-index']
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
           resources:
             requests: {cpu: "2", memory: 2Gi}
           volumeMounts:
