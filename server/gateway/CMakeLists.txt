@@ -1,8 +1,13 @@
 find_package(Boost 1.81 CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
 pkg_check_modules(prometheus_core REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
 afar_library(gateway
-  SOURCES gateway.cc http.cc http_server.cc routes.cc upstream.cc
-  DEPS afar_grpc afar_messages afar_page Boost::headers PkgConfig::prometheus_core Threads::Threads)
-# Beast's time goes to system calls, and optimising it further doubles its compile time.
-set_source_files_properties(http_server.cc PROPERTIES COMPILE_OPTIONS -Og)
+  SOURCES access.cc connection.cc dialer.cc gateway.cc gateway_metrics.cc headers.cc http.cc
+          http_server.cc rate_limiter.cc routes.cc stream_bridge.cc tls.cc transport.cc upstream.cc
+          websocket.cc
+  DEPS afar_grpc afar_messages afar_page Boost::headers OpenSSL::SSL PkgConfig::prometheus_core
+       spdlog::spdlog Threads::Threads)
+# Their time goes to system calls, and optimising Asio and Beast further doubles their compile time.
+set_source_files_properties(connection.cc headers.cc http_server.cc tls.cc transport.cc websocket.cc
+  PROPERTIES COMPILE_OPTIONS -Og)

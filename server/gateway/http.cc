@@ -1,15 +1,13 @@
 #include "server/gateway/http.h"
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/match.h>
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
-#include <absl/strings/strip.h>
 
 #include <charconv>
 
-#include "afar/v1/service.pb.h"
+#include "afar/v1/stream.pb.h"
 #include "common/json.h"
+#include "common/retry_hint.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -71,16 +69,26 @@ int HttpStatusOf(absl::StatusCode code) {
   }
 }
 
+v1::StreamEnded ToStreamEnded(const absl::Status& status) {
+  v1::StreamEnded ended;
+  ended.set_code(status.raw_code());
+  ended.set_message(std::string(status.message()));
+  if (const auto wait = RetryHint(status)) {
+    ended.set_retry_after_ms(static_cast<uint32_t>(wait->count()));
+  }
+  return ended;
+}
+
 HttpResponse ErrorResponse(const absl::Status& error) {
   return ErrorResponse(error, HttpStatusOf(error.code()));
 }
 
 HttpResponse ErrorResponse(const absl::Status& error, int http_status) {
-  // The same two fields that end a WebSocket.
-  v1::StreamEnded message;
-  message.set_code(error.raw_code());
-  message.set_message(std::string(error.message()));
-  return {.status = http_status, .content_type = "application/json", .body = ToJson(message)};
+  const std::chrono::milliseconds usual(http_status == 503 ? 1000 : 0);
+  return {.status = http_status,
+          .content_type = "application/json",
+          .body = ToJson(ToStreamEnded(error)),
+          .retry_after = std::chrono::ceil<std::chrono::seconds>(RetryHint(error).value_or(usual))};
 }
 
 absl::StatusOr<Url> ParseUrl(std::string_view target) {
@@ -98,14 +106,6 @@ absl::StatusOr<Url> ParseUrl(std::string_view target) {
     AFAR_ASSIGN_OR_RETURN(url.query.back().second, Unescape(value));
   }
   return url;
-}
-
-bool IsFromAnotherSite(const HttpRequest& request) {
-  if (request.origin.empty()) return false;
-  // Either scheme will do, since a proxy in front may have taken TLS off.
-  absl::string_view site = request.origin;
-  const bool web = absl::ConsumePrefix(&site, "http://") || absl::ConsumePrefix(&site, "https://");
-  return !web || !absl::EqualsIgnoreCase(site, request.host);
 }
 
 }  // namespace afar

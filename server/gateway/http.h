@@ -2,6 +2,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <chrono>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -11,24 +12,38 @@
 
 namespace afar {
 
+namespace v1 {
+class StreamEnded;
+}
+
 // A GET or a HEAD.
 struct HttpRequest {
   std::string target;  // The path and the query, as sent.
   std::string host;
   std::string origin;
+  std::string authorization;
   bool wants_websocket = false;
+  std::vector<std::string> subprotocols;
+  // The sender's IPv4 address, or its IPv6 network: one machine may have a whole /64.
+  std::string client;
+  // Whether it came on a connection past the limit, which closes after the answer.
+  bool over_limit = false;
 };
 
 struct HttpResponse {
   int status = 200;
   std::string content_type;
   std::string body;
+  std::chrono::seconds retry_after{0};  // 0 sends no Retry-After.
 };
 
 // The HTTP status that google.rpc.Code gives for a gRPC one.
 int HttpStatusOf(absl::StatusCode code);
 
-// A failure as JSON with its gRPC `code` and its `message`.
+// A status as the protocol writes it, with its retry hint.
+v1::StreamEnded ToStreamEnded(const absl::Status& status);
+
+// A failure, with that message as its JSON body.
 HttpResponse ErrorResponse(const absl::Status& error);
 HttpResponse ErrorResponse(const absl::Status& error, int http_status);
 
@@ -39,9 +54,5 @@ struct Url {
 };
 
 absl::StatusOr<Url> ParseUrl(std::string_view target);
-
-// Whether a page of another site sent the request. Browsers let any page open a WebSocket to any
-// host, and leave it to the server to look at the Origin header. Other programs send none.
-bool IsFromAnotherSite(const HttpRequest& request);
 
 }  // namespace afar

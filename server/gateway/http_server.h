@@ -33,45 +33,78 @@ class HttpConnection {
   // Answers the request.
   virtual void Respond(HttpResponse response) = 0;
 
-  // Answers it by becoming a WebSocket, on which the client must speak first.
-  virtual void AcceptWebSocket(MessageHandler on_first_message) = 0;
+  // Answers it by becoming a WebSocket, on which the client must speak first. `subprotocol` is one
+  // of the request's, or empty.
+  virtual void AcceptWebSocket(const std::string& subprotocol, MessageHandler on_first_message) = 0;
 
-  // One Receive() and one Send() may be pending at a time, so a slow side holds the other back.
+  // The rest is for WebSockets.
+
+  // One Receive() may be pending at a time, so a slow receiver holds the client back.
   virtual void Receive(MessageHandler on_message) = 0;
-  virtual void Send(std::string message, Task on_sent) = 0;
 
-  // Sends `message`, after any pending one, and closes the WebSocket.
+  // Queues `message`, and runs `on_room`, now or later, when the queue has room for another.
+  virtual void Send(std::string message, Task on_room) = 0;
+
+  // Queues `message`, and closes the WebSocket after it. Nothing more is received or queued.
   virtual void SendLast(std::string message) = 0;
+
+  // Runs `task`, in place of any earlier one, when the server drains, or now if it does.
+  virtual void OnDrain(Task task) = 0;
 };
 
 struct HttpLimits {
-  // More clients wait to be accepted.
-  size_t connections = 4096;
+  size_t connections = 1024;
+  // Past the limit, this many more get one answer each, so that they can be told. Yet more wait to
+  // be accepted.
+  size_t spare_connections = 64;
   // The request line and headers together.
   size_t header_bytes = size_t{16} << 10;
   // One WebSocket message from a client.
   size_t message_bytes = size_t{64} << 10;
+  // The messages that wait for one WebSocket's reader. The one that passes it is still queued.
+  size_t queued_bytes = size_t{8} << 20;
   // The large bodies that wait for their readers, together. Past it, one more is refused.
   size_t unsent_bytes = size_t{2} << 30;
-  // For a whole request, the next one on a kept connection, and a WebSocket's first message.
-  std::chrono::milliseconds request_time = std::chrono::seconds(30);
+  // For the TLS handshake and a request together, for a later request from its first byte, and for
+  // a WebSocket's first message.
+  std::chrono::milliseconds request_time = std::chrono::seconds(10);
+  // For a kept connection's next request to begin.
+  std::chrono::milliseconds idle_time = std::chrono::seconds(30);
   // For a client that takes no more bytes, or answers no ping.
   std::chrono::milliseconds stall_time = std::chrono::seconds(60);
+  // For each step of a connection that is on its way out.
+  std::chrono::milliseconds closing_time = std::chrono::seconds(3);
 };
+
+// What happens to connections, apart from their requests.
+enum class HttpEvent { kOpened, kClosed, kTimedOut, kFailedHandshake, kMalformedRequest };
 
 class HttpServer {
  public:
   // Must lead to one Respond() or AcceptWebSocket(), now or later, and must not wait.
   using Handler = std::function<void(const HttpRequest&, const std::shared_ptr<HttpConnection>&)>;
 
-  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Address& address, Handler handler,
-                                                           const HttpLimits& limits = {});
+  struct Options {
+    Address address;
+    Handler handler;
+    std::function<void(HttpEvent)> on_event = [](HttpEvent /*event*/) {};
+    HttpLimits limits;
+    // PEM text. With neither, there is no TLS.
+    std::string tls_certificate;
+    std::string tls_key;
+  };
+
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Options options);
 
   // Closes every connection, then waits until nobody holds one.
   virtual ~HttpServer() = default;
 
   // As bound.
   virtual const Address& address() const = 0;
+
+  // Stops listening, closes idle connections and runs the WebSockets' OnDrain() tasks. Then waits
+  // up to `timeout` for the connections to close, as each does after its answer.
+  virtual void Drain(std::chrono::milliseconds timeout) = 0;
 };
 
 }  // namespace afar

@@ -1,22 +1,24 @@
 #include "server/gateway/routes.h"
 
 #include <absl/strings/numbers.h>
-#include <prometheus/counter.h>
-#include <prometheus/gauge.h>
-#include <prometheus/registry.h>
-#include <prometheus/text_serializer.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "common/json.h"
+#include "common/retry_hint.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "common/view_options.h"
 #include "common/web_page.h"
+#include "server/gateway/gateway_metrics.h"
+#include "server/gateway/rate_limiter.h"
 #include "server/gateway/upstream.h"
 
 namespace afar {
 namespace {
+
+using Refusal = GatewayMetrics::Refusal;
 
 constexpr const char* kText = "text/plain; charset=utf-8";
 
@@ -33,18 +35,63 @@ constexpr ImageFile kImageFiles[] = {
     {"image.npy", v1::IMAGE_FORMAT_NPY, "application/octet-stream"},
 };
 
+enum class Route {
+  kPage,
+  kHealthz,
+  kReadyz,
+  kMetrics,
+  kServer,
+  kScenes,
+  kScene,
+  kImage,
+  kStream,
+  kOther
+};
+// Their labels in the metrics.
+constexpr const char* kRouteNames[] = {"page",   "healthz", "readyz", "metrics", "server",
+                                       "scenes", "scene",   "image",  "stream",  "other"};
+
+const PageFile* FindPageFile(const std::string& name) {
+  for (const PageFile& file : PageFiles()) {
+    if (file.name == (name.empty() ? "index.html" : name)) return &file;
+  }
+  return nullptr;
+}
+
+Route RouteOf(const std::vector<std::string>& path) {
+  if (path.size() == 1) {
+    if (path[0] == "healthz") return Route::kHealthz;
+    if (path[0] == "readyz") return Route::kReadyz;
+    if (path[0] == "metrics") return Route::kMetrics;
+    return FindPageFile(path[0]) ? Route::kPage : Route::kOther;
+  }
+  if (path[0] != "v1") return Route::kOther;
+  if (path.size() == 2) {
+    if (path[1] == "server") return Route::kServer;
+    if (path[1] == "stream") return Route::kStream;
+    return path[1] == "scenes" ? Route::kScenes : Route::kOther;
+  }
+  if (path[1] != "scenes" || path[2].empty() || path.size() > 4) return Route::kOther;
+  return path.size() == 3 ? Route::kScene : Route::kImage;
+}
+
 // Answers one request, and counts the answer under its route.
 struct Reply {
-  std::shared_ptr<HttpConnection> connection;
-  prometheus::Family<prometheus::Counter>* requests;
-  const char* route;  // One of a few fixed words, so that no client can add label values.
+  Upstream::Caller caller;
+  GatewayMetrics* metrics;
+  Route route;
 
   void Count(int status) const {
-    requests->Add({{"route", route}, {"status", absl::StrCat(status)}}).Increment();
+    metrics->CountRequest(kRouteNames[static_cast<int>(route)], status);
+  }
+  void Refuse(Refusal refusal, const absl::Status& why) const {
+    metrics->Count(refusal);
+    // Being full is not the client's doing, as 429 would say.
+    (*this)(refusal == Refusal::kConnections ? ErrorResponse(why, 503) : ErrorResponse(why));
   }
   void operator()(HttpResponse response) const {
     Count(response.status);
-    connection->Respond(std::move(response));
+    caller.connection->Respond(std::move(response));
   }
   void operator()(const absl::Status& error) const { (*this)(ErrorResponse(error)); }
   template <class Message>
@@ -84,52 +131,89 @@ absl::StatusOr<v1::RenderStillRequest> StillRequest(const Url& url, v1::ImageFor
 
 class Routes {
  public:
-  Routes(Upstream& upstream, std::function<std::string()> more_metrics)
-      : upstream_(upstream), more_metrics_(std::move(more_metrics)) {}
+  explicit Routes(RouteOptions options) : options_(std::move(options)) {}
 
   void Handle(const HttpRequest& request, const std::shared_ptr<HttpConnection>& connection) {
-    const auto reply = [&](const char* route) { return Reply{connection, &requests_, route}; };
     const absl::StatusOr<Url> url = ParseUrl(request.target);
-    if (!url.ok()) return reply("other")(url.status());
-    const std::vector<std::string>& path = url->path;
+    Reply reply = {.caller = {.connection = connection},
+                   .metrics = &options_.metrics,
+                   .route = url.ok() ? RouteOf(url->path) : Route::kOther};
+    // Probes come under any name, and a refused one gets a healthy process restarted.
+    if (reply.route == Route::kHealthz) return reply({.content_type = kText, .body = "ok\n"});
+    if (reply.route == Route::kReadyz) return Ready(reply);
+    if (!Admit(request, reply)) return;
+    if (!url.ok()) return reply(url.status());
+    if (reply.route == Route::kPage) return Page(*FindPageFile(url->path[0]), reply);
 
-    if (path.size() == 1) {
-      if (path[0] == "healthz") return reply("healthz")({.content_type = kText, .body = "ok\n"});
-      if (path[0] == "readyz") return Ready(reply("readyz"));
-      if (path[0] == "metrics") return Metrics(reply("metrics"));
-      for (const PageFile& file : PageFiles()) {
-        if (file.name != (path[0].empty() ? "index.html" : path[0])) continue;
-        return reply("page")(
-            {.content_type = std::string(file.content_type), .body = std::string(file.bytes)});
-      }
-    } else if (path[0] == "v1" && path[1] == "stream" && path.size() == 2) {
-      return Stream(request, reply("stream"));
-    } else if (path[0] == "v1" && path[1] == "scenes") {
-      if (path.size() == 2) return upstream_.ListScenes(connection, reply("scenes"));
-      if (path.size() == 3 && !path[2].empty()) return Describe(*url, reply("scene"));
-      if (path.size() == 4 && !path[2].empty()) return Image(*url, reply("image"));
+    absl::StatusOr<std::string> token = TokenOf(request);
+    if (!token.ok()) return reply(token.status());
+    reply.caller.token = *std::move(token);
+    switch (reply.route) {
+      case Route::kMetrics:
+        return Metrics(reply);
+      case Route::kServer:
+        return upstream_.DescribeServer(reply.caller, reply);
+      case Route::kScenes:
+        return upstream_.ListScenes(reply.caller, reply);
+      case Route::kScene:
+        return Describe(*url, reply);
+      case Route::kImage:
+        return Image(*url, reply);
+      case Route::kStream:
+        return Stream(request, reply);
+      default:
+        reply(absl::NotFoundError(absl::StrCat("nothing is at ", Quoted(request.target))));
     }
-    reply("other")(absl::NotFoundError(absl::StrCat("nothing is at ", Quoted(request.target))));
   }
 
  private:
+  // Answers the request if it may not go on.
+  bool Admit(const HttpRequest& request, const Reply& reply) {
+    if (const auto wait = rates_.Take(request.client); wait.count() > 0) {
+      const absl::Status too_fast = absl::ResourceExhaustedError(
+          absl::StrCat("this address has sent over ", options_.max_request_rate,
+                       " requests a second (--max-request-rate)"));
+      reply.Refuse(Refusal::kRate, WithRetryHint(too_fast, wait));
+    } else if (const absl::Status host = options_.sites.CheckHost(request); !host.ok()) {
+      reply.Refuse(Refusal::kHost, host);
+    } else if (request.over_limit && reply.route != Route::kMetrics) {
+      const absl::Status full =
+          absl::ResourceExhaustedError("the gateway has too many connections (--max-connections)");
+      reply.Refuse(Refusal::kConnections, WithRetryHint(full, std::chrono::seconds(2)));
+    } else {
+      return true;
+    }
+    return false;
+  }
+
+  static void Page(const PageFile& file, const Reply& reply) {
+    reply({.content_type = std::string(file.content_type), .body = std::string(file.bytes)});
+  }
+
   void Ready(const Reply& reply) {
-    upstream_.CheckHealth(reply.connection, [reply](const absl::Status& status) {
+    if (options_.draining) return reply(absl::UnavailableError("the gateway is stopping"));
+    upstream_.CheckHealth(reply.caller, [reply](const absl::Status& status) {
       if (!status.ok()) return reply(status);
       reply({.content_type = kText, .body = "ready\n"});
     });
   }
 
+  // Only the service knows the tokens, so ask it something on the caller's behalf.
   void Metrics(const Reply& reply) {
-    std::string text = prometheus::TextSerializer().Serialize(registry_.Collect());
-    if (more_metrics_) text += more_metrics_();
-    reply({.content_type = "text/plain; version=0.0.4; charset=utf-8", .body = std::move(text)});
+    upstream_.DescribeServer(
+        reply.caller, [this, reply](const absl::StatusOr<v1::DescribeServerResponse>& answer) {
+          if (!answer.ok()) return reply(answer.status());
+          std::string text = options_.metrics.Text();
+          if (options_.more_metrics) text += options_.more_metrics();
+          reply({.content_type = "text/plain; version=0.0.4; charset=utf-8",
+                 .body = std::move(text)});
+        });
   }
 
   void Describe(const Url& url, const Reply& reply) {
-    auto request = DescribeRequest(url);
+    const auto request = DescribeRequest(url);
     if (!request.ok()) return reply(request.status());
-    upstream_.DescribeScene(reply.connection, *std::move(request), reply);
+    upstream_.DescribeScene(reply.caller, *request, reply);
   }
 
   void Image(const Url& url, const Reply& reply) {
@@ -138,9 +222,9 @@ class Routes {
       return reply(absl::NotFoundError(absl::StrCat(
           "expected image.png, image.jpg, image.exr or image.npy, not ", Quoted(url.path[3]))));
     }
-    auto request = StillRequest(url, file->format);
+    const auto request = StillRequest(url, file->format);
     if (!request.ok()) return reply(request.status());
-    upstream_.RenderStill(reply.connection, *std::move(request),
+    upstream_.RenderStill(reply.caller, *request,
                           [reply, file](absl::StatusOr<v1::RenderStillResponse> still) {
                             if (!still.ok()) return reply(still.status());
                             if (still->images().empty()) {
@@ -155,45 +239,25 @@ class Routes {
     if (!request.wants_websocket) {
       return reply(ErrorResponse(absl::InvalidArgumentError("this is a WebSocket's URL"), 426));
     }
-    if (IsFromAnotherSite(request)) {
-      return reply(absl::PermissionDeniedError(absl::StrCat(
-          "a page from ", Quoted(request.origin), " may not stream from ", Quoted(request.host))));
+    if (const absl::Status origin = options_.sites.CheckOrigin(request); !origin.ok()) {
+      return reply.Refuse(Refusal::kOrigin, origin);
     }
     reply.Count(101);
-    reply.connection->AcceptWebSocket([this, caller = reply.connection](const std::string& first) {
-      streams_.Increment();
-      upstream_.Stream(caller, first, [this](const absl::Status& status) {
-        streams_.Decrement();
-        ended_streams_.Add({{"code", absl::StatusCodeToString(status.code())}}).Increment();
-      });
-    });
+    const bool offered = std::ranges::count(request.subprotocols, kSubprotocol) > 0;
+    upstream_.Stream(
+        reply.caller, offered ? kSubprotocol : "", [this] { options_.metrics.StreamBegan(); },
+        [this](const absl::Status& status) { options_.metrics.StreamEnded(status.code()); });
   }
 
-  Upstream& upstream_;
-  const std::function<std::string()> more_metrics_;
-  prometheus::Registry registry_;
-  prometheus::Family<prometheus::Counter>& requests_ =
-      prometheus::BuildCounter()
-          .Name("afar_gateway_requests_total")
-          .Help("HTTP requests answered, by route and HTTP status.")
-          .Register(registry_);
-  prometheus::Gauge& streams_ = prometheus::BuildGauge()
-                                    .Name("afar_gateway_streams")
-                                    .Help("WebSockets that carry a stream now.")
-                                    .Register(registry_)
-                                    .Add({});
-  prometheus::Family<prometheus::Counter>& ended_streams_ =
-      prometheus::BuildCounter()
-          .Name("afar_gateway_streams_ended_total")
-          .Help("WebSocket streams that have ended, by gRPC code. A viewer who leaves is OK.")
-          .Register(registry_);
+  const RouteOptions options_;
+  Upstream& upstream_ = options_.upstream;
+  RateLimiter rates_{static_cast<double>(options_.max_request_rate)};
 };
 
 }  // namespace
 
-HttpServer::Handler MakeRoutes(Upstream& upstream, std::function<std::string()> more_metrics) {
-  return std::bind_front(&Routes::Handle,
-                         std::make_shared<Routes>(upstream, std::move(more_metrics)));
+HttpServer::Handler MakeRoutes(RouteOptions options) {
+  return std::bind_front(&Routes::Handle, std::make_shared<Routes>(std::move(options)));
 }
 
 }  // namespace afar

@@ -1,8 +1,12 @@
 #include "server/gateway/http_server.h"
 
 #include <random>
+#include <thread>
 
+#include "common/file.h"
 #include "tests/server/gateway/raw_client.h"
+#include "tests/support/certificate.h"
+#include "tests/support/files.h"
 #include "tests/support/status_matchers.h"
 
 namespace afar {
@@ -17,10 +21,12 @@ using testing::Pair;
 constexpr size_t kLargeBytes = size_t{48} << 20;
 
 // Answers with the request's target. A WebSocket gets its first message back, and is listened to.
-std::unique_ptr<HttpServer> StartEcho(const HttpLimits& limits = {}) {
+std::unique_ptr<HttpServer> StartEcho(const HttpLimits& limits = {},
+                                      const std::string& certificate = "",
+                                      const std::string& key = "") {
   const auto echo = [](const HttpRequest& request, const std::shared_ptr<HttpConnection>& client) {
     if (request.wants_websocket) {
-      return client->AcceptWebSocket([client](const std::string& first) {
+      return client->AcceptWebSocket("", [client](const std::string& first) {
         client->Send(first, [] {});
         client->Receive([client](const std::string& second) { client->SendLast(second); });
       });
@@ -29,7 +35,11 @@ std::unique_ptr<HttpServer> StartEcho(const HttpLimits& limits = {}) {
         {.content_type = "text/plain",
          .body = request.target == "/large" ? std::string(kLargeBytes, 'x') : request.target});
   };
-  return Must(HttpServer::Start({.host = "127.0.0.1"}, echo, limits));
+  return Must(HttpServer::Start({.address = {.host = "127.0.0.1"},
+                                 .handler = echo,
+                                 .limits = limits,
+                                 .tls_certificate = certificate,
+                                 .tls_key = key}));
 }
 
 TEST(Url, UndoesEscapesAfterSplitting) {
@@ -106,6 +116,58 @@ TEST(HttpServer, DropsSilentClients) {
   EXPECT_EQ(mute.ReadRest(), "");
 }
 
+TEST(HttpServer, GivesAHeaderOneDeadlineHoweverItTrickles) {
+  const auto server = StartEcho({.request_time = milliseconds(500)});
+  RawClient client(server->address().port);
+  ASSERT_EQ(client.Get("/first").status, 200);
+  client.Write("GET /second HTTP/1.1\r\n");
+  int lines = 0;
+  while (lines < 600 && client.Write("A: b\r\n")) {
+    std::this_thread::sleep_for(milliseconds(30));
+    ++lines;
+  }
+  EXPECT_LT(lines, 600);
+}
+
+TEST(HttpServer, ClosesAnIdleConnection) {
+  const auto server = StartEcho({.idle_time = milliseconds(100)});
+  RawClient client(server->address().port);
+  ASSERT_EQ(client.Get("/").status, 200);
+  EXPECT_EQ(client.ReadRest(), "");
+}
+
+TEST(HttpServer, CountsAHeaderWholeHoweverItIsCut) {
+  const auto server = StartEcho({.header_bytes = 5000});
+  std::mt19937 random(2);
+  for (size_t size = 4990; size < 5010; ++size) {
+    std::string request = "GET /" + std::string(random() % 3000, 'a');
+    request += " HTTP/1.1\r\n";
+    while (request.size() < size - 100) request += "Name: value\r\n";
+    request += "Last: ";
+    request.resize(size - 4, 'a');
+    request += "\r\n\r\n";
+    RawClient client(server->address().port);
+    for (size_t at = 0, piece = 0; at < size; at += piece) {
+      piece = 1 + random() % 1000;
+      client.Write(request.substr(at, piece));
+      std::this_thread::sleep_for(milliseconds(1));
+    }
+    EXPECT_EQ(client.ReadResponse().status, size <= 5000 ? 200 : 431) << size;
+  }
+}
+
+TEST(HttpServer, DropsAClientThatStallsItsHandshake) {
+  const TemporaryFolder folder;
+  const TestCertificate files = MakeCertificate(folder.path());
+  const auto server = StartEcho({.request_time = milliseconds(300)},
+                                Must(ReadFile(files.certificate)), Must(ReadFile(files.key)));
+  RawClient silent(server->address().port);
+  RawClient unfinished(server->address().port);
+  unfinished.Write("\x16\x03\x01\x01");
+  EXPECT_EQ(silent.ReadRest(), "");
+  EXPECT_EQ(unfinished.ReadRest(), "");
+}
+
 TEST(HttpServer, DropsAWebSocketThatAnswersNoPing) {
   const auto server = StartEcho({.stall_time = milliseconds(600)});
   RawClient client(server->address().port);
@@ -141,7 +203,8 @@ TEST(HttpServer, BoundsTheBodiesThatWaitForReaders) {
 }
 
 TEST(HttpServer, GivesAStalledReadersPlaceToTheNextClient) {
-  const auto server = StartEcho({.connections = 1, .stall_time = milliseconds(300)});
+  const auto server =
+      StartEcho({.connections = 1, .spare_connections = 0, .stall_time = milliseconds(300)});
   RawClient stalled(server->address().port);
   stalled.SendGet("/large");
   EXPECT_EQ(RawClient(server->address().port).Get("/next").body, "/next");

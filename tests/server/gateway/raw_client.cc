@@ -3,35 +3,71 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 #include <arpa/inet.h>
+#include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
 namespace afar {
 
-RawClient::RawClient(uint16_t port) : socket_(socket(AF_INET, SOCK_STREAM, 0)) {
+RawClient::RawClient(uint16_t port, const Options& options)
+    : host_(options.host), socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
   const timeval patience = {.tv_sec = 30};
+  const int on = 1;
   setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
-  const sockaddr_in address = {
+  setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
+  if (options.receive_bytes > 0) {
+    setsockopt(socket_, SOL_SOCKET, SO_RCVBUF, &options.receive_bytes, sizeof(int));
+  }
+  const sockaddr_in from = {.sin_family = AF_INET, .sin_addr = {inet_addr(options.from.c_str())}};
+  const sockaddr_in to = {
       .sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
-  if (connect(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof(address)) != 0) {
+  if (bind(socket_, reinterpret_cast<const sockaddr*>(&from), sizeof(from)) != 0 ||
+      connect(socket_, reinterpret_cast<const sockaddr*>(&to), sizeof(to)) != 0 ||
+      (!options.authority.empty() && !StartTls(options))) {
+    close(socket_);
     throw std::runtime_error("cannot connect");
   }
 }
 
-RawClient::~RawClient() { close(socket_); }
+RawClient::~RawClient() {
+  if (tls_) SSL_shutdown(tls_.get());
+  ERR_clear_error();
+  close(socket_);
+}
 
-void RawClient::Write(const std::string& bytes) const {
-  send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+bool RawClient::StartTls(const Options& options) {
+  // OpenSSL writes without MSG_NOSIGNAL.
+  if (std::signal(SIGPIPE, SIG_IGN) == SIG_ERR) return false;
+  const std::shared_ptr<SSL_CTX> context(SSL_CTX_new(TLS_client_method()), SSL_CTX_free);
+  SSL_CTX_set_security_level(context.get(), 0);  // So that only the server refuses an old version.
+  SSL_CTX_set_min_proto_version(context.get(), options.tls_version);
+  SSL_CTX_set_max_proto_version(context.get(), options.tls_version);
+  SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
+  if (SSL_CTX_load_verify_file(context.get(), options.authority.c_str()) != 1) return false;
+  tls_.reset(SSL_new(context.get()), SSL_free);
+  const bool connected = SSL_set1_host(tls_.get(), "localhost") == 1 &&
+                         SSL_set_fd(tls_.get(), socket_) == 1 && SSL_connect(tls_.get()) == 1;
+  ERR_clear_error();
+  return connected;
+}
+
+bool RawClient::Write(const std::string& bytes) const {
+  if (tls_) return SSL_write(tls_.get(), bytes.data(), static_cast<int>(bytes.size())) > 0;
+  return send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL) > 0;
 }
 
 bool RawClient::ReadMore() {
   char bytes[65536];
-  const ssize_t count = recv(socket_, bytes, sizeof(bytes), 0);
+  const ssize_t count =
+      tls_ ? SSL_read(tls_.get(), bytes, sizeof(bytes)) : recv(socket_, bytes, sizeof(bytes), 0);
   if (count < 0 && errno == EAGAIN) throw std::runtime_error("the server is silent");
   if (count > 0) input_.append(bytes, count);
   return count > 0;
@@ -53,7 +89,7 @@ std::string RawClient::ReadRest() {
 }
 
 void RawClient::SendGet(const std::string& target, const std::string& more_headers) const {
-  Write("GET " + target + " HTTP/1.1\r\nHost: afar.test\r\n" + more_headers + "\r\n");
+  Write("GET " + target + " HTTP/1.1\r\nHost: " + host_ + "\r\n" + more_headers + "\r\n");
 }
 
 RawResponse RawClient::ReadHeaders() {

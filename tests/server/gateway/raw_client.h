@@ -2,8 +2,11 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
+
+struct ssl_st;
 
 namespace afar {
 
@@ -23,12 +26,23 @@ class RawClient {
     std::string payload;
   };
 
-  explicit RawClient(uint16_t port);
+  struct Options {
+    std::string host = "localhost";  // For the Host header.
+    std::string from = "127.0.0.1";  // Its own address.
+    int receive_bytes = 0;           // The socket's buffer, if not the usual one.
+    std::string authority;           // A PEM file to trust. If empty, there is no TLS.
+    int tls_version = 0;             // As on the wire, if only one will do.
+  };
+
+  // Throws if it cannot connect, or the handshake fails.
+  RawClient(uint16_t port, const Options& options);
+  explicit RawClient(uint16_t port) : RawClient(port, Options()) {}
   RawClient(const RawClient&) = delete;
   RawClient& operator=(const RawClient&) = delete;
   ~RawClient();
 
-  void Write(const std::string& bytes) const;
+  // False if the connection has closed.
+  bool Write(const std::string& bytes) const;
   // Reads until the server closes the connection.
   std::string ReadRest();
 
@@ -37,16 +51,19 @@ class RawClient {
   RawResponse ReadResponse();
   RawResponse Get(const std::string& target, const std::string& more_headers = "");
 
-  // Asks for a WebSocket on the host "afar.test", with the key of RFC 6455's example.
+  // Asks for a WebSocket, with the key of RFC 6455's example.
   RawResponse Upgrade(const std::string& target, const std::string& more_headers = "");
   void SendMessage(const std::string& payload) const;
   Frame ReadFrame();
 
  private:
+  bool StartTls(const Options& options);
   bool ReadMore();
   std::optional<std::string> Take(size_t count);
 
+  std::string host_;
   int socket_;
+  std::shared_ptr<ssl_st> tls_;
   std::string input_;
 };
 
