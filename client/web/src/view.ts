@@ -2,6 +2,7 @@
 
 import { create } from "@bufbuild/protobuf";
 
+import { ParameterKind } from "../gen/afar/v1/parameter_pb";
 import type { ParameterInfo, SceneInfo } from "../gen/afar/v1/scene_pb";
 import type { Camera as CameraMessage, Mode, View } from "../gen/afar/v1/view_pb";
 import { Aov, ViewSchema } from "../gen/afar/v1/view_pb";
@@ -76,6 +77,24 @@ export function defaultChoices(scene: SceneInfo): Choices {
     path: scene.parameters.find(({ cameras }) => cameras.length > 0),
   };
   return { ...choices, camera: homeCamera(scene, choices) };
+}
+
+/** The choices made for an earlier pack of the same name, as far as this one allows them. */
+export function carriedOver(earlier: Choices, scene: SceneInfo): Choices {
+  const usual = defaultChoices(scene);
+  const parameters = { ...usual.parameters };
+  for (const { name, min, max, kind } of scene.parameters) {
+    const value = earlier.parameters[name] ?? NaN;
+    const fits = kind !== ParameterKind.DISCRETE || Number.isInteger(value);
+    if (fits && value >= min && value <= max) parameters[name] = value;
+  }
+  return {
+    camera: { ...earlier.camera, sceneSize: usual.camera.sceneSize },
+    mode: scene.modes.includes(earlier.mode) ? earlier.mode : usual.mode,
+    aov: earlier.aov,
+    parameters,
+    path: usual.path,
+  };
 }
 
 /** What is left unset, such as the settings, comes from the scene's default view. */

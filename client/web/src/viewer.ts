@@ -1,18 +1,20 @@
 import type { SceneInfo } from "../gen/afar/v1/scene_pb";
-import type { VideoFrame as Frame } from "../gen/afar/v1/service_pb";
+import type { VideoFrame as Frame } from "../gen/afar/v1/stream_pb";
 import { Controls } from "./camera/controls";
-import { streamUrl } from "./gateway";
+import { openSocket } from "./gateway";
+import type { Failure } from "./stream/failure";
 import { Stream } from "./stream/stream";
-import { type Choices, defaultChoices, homeCamera, pictureSize, toView } from "./view";
+import { carriedOver, type Choices, defaultChoices, homeCamera, pictureSize, toView } from "./view";
 
 export interface ViewerListener {
-  opened(scene: SceneInfo, choices: Choices): void;
+  /** The scene has opened, or a new pack has replaced it. */
+  described(scene: SceneInfo, choices: Choices): void;
   /** The picture is out of date from now on. */
   changed(byCamera: boolean): void;
   /** `current` says that the frame shows the present choices. */
   drawn(frame: Frame, current: boolean): void;
   rejected(why: string): void;
-  ended(why: string): void;
+  ended(failure: Failure): void;
 }
 
 /** Each new size costs the server a new encoder, so wait for the window's edge to rest. */
@@ -48,15 +50,14 @@ export class Viewer {
 
   /** Starts a new stream. Opening the same scene again keeps the view. */
   open(name: string): void {
-    this.stream?.close();
-    this.live = false;
-    this.stream = new Stream(streamUrl(), name, {
-      opened: ({ scene }) => {
-        if (!scene) throw new Error("the server did not describe the scene");
-        const choices = this.scene?.name === name ? this.scene.choices : defaultChoices(scene);
+    this.close();
+    this.stream = new Stream(openSocket(), name, {
+      described: (scene) => {
+        const earlier = this.scene?.name === name ? this.scene.choices : undefined;
+        const choices = earlier ? carriedOver(earlier, scene) : defaultChoices(scene);
         this.scene = { name, info: scene, choices };
         this.live = true;
-        this.listener.opened(scene, choices);
+        this.listener.described(scene, choices);
         this.sendAfter(0, false);
       },
       picture: (frame, picture, newest) => {
@@ -64,11 +65,18 @@ export class Viewer {
         this.listener.drawn(frame, newest && this.sendTimer === undefined);
       },
       rejected: (why) => this.listener.rejected(why),
-      ended: (why) => {
-        this.live = false;
-        this.listener.ended(why);
+      ended: (failure) => {
+        this.close();
+        this.listener.ended(failure);
       },
     });
+  }
+
+  /** Ends the stream, and keeps its view and its last picture. */
+  close(): void {
+    this.stream?.close();
+    this.stream = undefined;
+    this.live = false;
   }
 
   choose(change: Partial<Choices>): void {
@@ -100,12 +108,13 @@ export class Viewer {
   }
 
   private draw(frame: Frame, picture: VideoFrame): void {
-    const { width, height } = frame.size ?? this.canvas;
+    const size = frame.size ?? this.canvas;
+    const { width, height } = frame.viewSize ?? size;
     if (this.canvas.width !== width || this.canvas.height !== height) {
       this.canvas.width = width;
       this.canvas.height = height;
     }
-    // The video's padding to even sides falls off the canvas.
-    this.context.drawImage(picture, 0, 0);
+    // The video's padding to even sides is left out. A slow link's smaller picture is stretched.
+    this.context.drawImage(picture, 0, 0, size.width, size.height, 0, 0, width, height);
   }
 }

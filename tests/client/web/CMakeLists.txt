@@ -4,7 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.ts)
 file(GLOB_RECURSE page_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/client/web/src/*.ts")
 set(modules "${PROJECT_SOURCE_DIR}/node_modules")
 
-foreach(name camera readouts page)
+foreach(name camera readouts recovery page)
   add_custom_command(
     OUTPUT ${name}_test.cjs
     COMMAND "${modules}/.bin/esbuild" "${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.ts" --bundle

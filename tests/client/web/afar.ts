@@ -2,7 +2,7 @@
 
 import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
@@ -47,10 +47,11 @@ parameters {
 
 export class Scenes {
   readonly folder = mkdtempSync(join(tmpdir(), "afar-web-"));
+  readonly packs = join(this.folder, "packs");
 
   constructor() {
     const write = (name: string, text: string) => writeFileSync(join(this.folder, name), text);
-    mkdirSync(join(this.folder, "packs"));
+    mkdirSync(this.packs);
     write("pillar.obj", OBJ);
     write("colours.mtl", MTL);
     for (const [name, recipe] of [
@@ -61,6 +62,21 @@ export class Scenes {
       const words = ["compile", "pillar.obj", "--recipe=recipe.txtpb", "-o", `packs/${name}.afar`];
       execFileSync(AFAR, words, { cwd: this.folder, stdio: "pipe" });
     }
+  }
+
+  /** The flags for TLS with a new self-signed certificate, and for one viewer's token. */
+  lockedWith(token: string): string[] {
+    const words = "req -x509 -newkey rsa:2048 -noenc -subj /CN=localhost -keyout key -out cert";
+    execFileSync("openssl", words.split(" "), { cwd: this.folder, stdio: "pipe" });
+    writeFileSync(join(this.folder, "tokens"), `visitor viewer ${token}\n`, { mode: 0o600 });
+    const path = (name: string) => join(this.folder, name);
+    return [`--tls-cert=${path("cert")}`, `--tls-key=${path("key")}`, `--tokens=${path("tokens")}`];
+  }
+
+  /** Puts a copy of one of the packs into another folder, whole at once. */
+  publish(name: string, destination: string): void {
+    copyFileSync(join(this.packs, `${name}.afar`), join(this.folder, "copy"));
+    renameSync(join(this.folder, "copy"), destination);
   }
 
   remove(): void {
@@ -76,8 +92,8 @@ export class Afar {
     readonly grpc: string,
   ) {}
 
-  static serve(scenes: Scenes, grpc = "127.0.0.1:0"): Promise<Afar> {
-    return Afar.start("serve", join(scenes.folder, "packs"), "--backend=cpu", `--grpc=${grpc}`);
+  static serve(folder: string, flags: string[] = [], grpc = "127.0.0.1:0"): Promise<Afar> {
+    return Afar.start("serve", folder, "--backend=cpu", `--grpc=${grpc}`, ...flags);
   }
 
   static gateway(server: Afar): Promise<Afar> {
@@ -95,7 +111,7 @@ export class Afar {
       child.once("exit", (code) => reject(new Error(`afar exited with ${String(code)}`)));
       child.stdout.on("data", (bytes: Buffer) => {
         said += bytes.toString();
-        const url = /(http:\S+)\n/.exec(said)?.[1];
+        const url = /(https?:\S+)\n/.exec(said)?.[1];
         if (url) started(new Afar(child, url, /gRPC on (\S+)/.exec(said)?.[1] ?? ""));
       });
     });

@@ -1,12 +1,18 @@
 // The page in Chromium, against the real server. What it shows is compared with stills.
 
 import assert from "node:assert/strict";
+import { mkdtempSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 
+import { create } from "@bufbuild/protobuf";
 import type { Browser, Page } from "playwright-core";
 
+import { SizeSchema } from "../../../client/web/gen/afar/v1/geometry_pb";
+import { StreamEndedSchema } from "../../../client/web/gen/afar/v1/stream_pb";
 import { Afar, MARKUP_NAME, Scenes } from "./afar";
 import { launchChromium, Picture, type Rgb } from "./browser";
+import { Relay } from "./relay";
 
 /** What video coding may cost a picture at rest, as a mean difference out of 255. */
 const CODING_ERROR = 1.5;
@@ -34,7 +40,7 @@ describe("the page", () => {
 
   before(async () => {
     scenes = new Scenes();
-    server = await Afar.serve(scenes);
+    server = await Afar.serve(scenes.packs);
     browser = await launchChromium();
   });
 
@@ -46,7 +52,8 @@ describe("the page", () => {
 
   /** Runs `steps` in a new 480x360 page, which must throw nothing and break no security policy. */
   async function inPage(steps: (page: Page) => Promise<void>, url = server.url): Promise<void> {
-    const page = await browser.newPage({ viewport: { width: 480, height: 360 } });
+    const viewport = { width: 480, height: 360 };
+    const page = await browser.newPage({ viewport, ignoreHTTPSErrors: true });
     const problems: string[] = [];
     page.on("pageerror", (error) => problems.push(error.message));
     page.on("console", (line) => /Policy|Trusted/.test(line.text()) && problems.push(line.text()));
@@ -186,24 +193,119 @@ describe("the page", () => {
     }));
 
   it("says when the server stops, and resumes the same view through a lone gateway", async () => {
-    let own = await Afar.serve(scenes);
+    let own = await Afar.serve(scenes.packs);
     const gateway = await Afar.gateway(own);
     try {
       await inPage(async (page) => {
         await page.getByRole("slider", { name: "Sun" }).fill("0.25");
+        await drag(page, 120, 0, "left");
         await Picture.shown(page);
         await own.stop();
-        await page.getByRole("heading", { name: "The stream has stopped" }).waitFor();
-        await page.getByRole("button", { name: "Try again" }).click();
-        await page.getByRole("heading", { name: "Cannot list the scenes" }).waitFor();
-        own = await Afar.serve(scenes, own.grpc);
-        const ready = async () => (await page.request.get(`${gateway.url}readyz`)).ok();
-        while (!(await ready())) await page.waitForTimeout(50);
-        await page.getByRole("button", { name: "Try again" }).click();
-        await assertShows(page, "param=sun=0.25");
+        await page.getByRole("heading", { name: "Reconnecting" }).waitFor();
+        own = await Afar.serve(scenes.packs, [], own.grpc);
+        await assertShows(page, `param=sun=0.25&eye=${-2 * Math.sin(1)},7,${2 * Math.cos(1)}`);
       }, gateway.url);
     } finally {
       await Promise.all([own.stop(), gateway.stop()]);
+    }
+  });
+
+  it("keeps an idle stream alive, and gives up a silent one", () =>
+    inPage(async (page) => {
+      const relay = await Relay.into(page);
+      await Picture.shown(page);
+      // Longer than either side waits for a sign of life.
+      await page.waitForTimeout(11_000);
+      assert.equal(relay.openedAt.length, 1);
+      // Not even the server's farewell arrives, so only the page can end this.
+      relay.onResponse = () => relay.openedAt.length > 1;
+      await page.getByText("silent for ten seconds").waitFor();
+      await assertShows(page, "");
+    }));
+
+  it("waits for as long as a full server asks", () =>
+    inPage(async (page) => {
+      const relay = await Relay.into(page);
+      await Picture.shown(page);
+      let refusedAt: number | undefined;
+      relay.onResponse = (message) => {
+        if (refusedAt !== undefined) return true;
+        refusedAt = performance.now();
+        const value = create(StreamEndedSchema, { code: 8, message: "full", retryAfterMs: 2000 });
+        message.response = { case: "ended", value };
+        return true;
+      };
+      await page.getByLabel("Output").selectOption("Albedo");
+      await page.getByRole("heading", { name: "Waiting for a place" }).waitFor();
+      await assertShows(page, "aov=albedo");
+      assert.ok((relay.openedAt[1] ?? 0) - (refusedAt ?? Infinity) >= 2000);
+    }));
+
+  it("stretches the smaller frames of a slow link, and returns to full size", () =>
+    inPage(async (page) => {
+      const relay = await Relay.into(page);
+      const full = (await Picture.shown(page)).where(isRed);
+      relay.onRequest = ({ request }) => {
+        if (request.case !== "view" || !request.value.view) return;
+        request.value.view.size = create(SizeSchema, { width: 241, height: 181 });
+      };
+      relay.onResponse = ({ response }) => {
+        if (response.case !== "frame") return true;
+        response.value.viewSize = create(SizeSchema, { width: 480, height: 360 });
+        return true;
+      };
+      await page.getByRole("button", { name: "Reset" }).click();
+      const picture = await Picture.shown(page);
+      const small = picture.where(isRed);
+      assert.deepEqual([picture.width, picture.height], [480, 360]);
+      assert.ok(Math.abs(small.count / full.count - 1) < 0.1, `${small.count} of ${full.count}`);
+      assert.ok(Math.hypot(small.x - full.x, small.y - full.y) < 1.5);
+      relay.onRequest = () => undefined;
+      await page.getByRole("button", { name: "Reset" }).click();
+      await assertShows(page, "");
+    }));
+
+  it("waits for a first scene, and follows a pack that replaces it", async () => {
+    const folder = mkdtempSync(join(scenes.folder, "served-"));
+    const own = await Afar.serve(folder);
+    try {
+      await inPage(async (page) => {
+        await page.getByRole("heading", { name: "There are no scenes yet" }).waitFor();
+        scenes.publish("pillar", join(folder, "pillar.afar"));
+        await page.getByRole("radio", { name: "Voxel" }).check();
+        await drag(page, 120, 0, "left");
+        await Picture.shown(page);
+        scenes.publish(MARKUP_NAME, join(folder, "pillar.afar"));
+        await page.getByRole("radio", { name: "Voxel" }).waitFor({ state: "detached" });
+        await assertShows(page, `eye=${-2 * Math.sin(1)},7,${2 * Math.cos(1)}`);
+      }, own.url);
+    } finally {
+      await own.stop();
+    }
+  });
+
+  it("asks for a token over TLS, and keeps it for the tab and out of URLs", async () => {
+    const token = "right.token_0123456789~-";
+    const own = await Afar.serve(scenes.packs, scenes.lockedWith(token));
+    try {
+      await inPage(async (page) => {
+        const urls: string[] = [];
+        page.on("request", (request) => urls.push(request.url()));
+        page.on("websocket", (socket) => urls.push(socket.url()));
+        await page.getByRole("heading", { name: "needs a token" }).waitFor();
+        await page.getByLabel("Token").fill("wrong-token-0123456789");
+        await page.keyboard.press("Enter");
+        await page.getByRole("heading", { name: "refused that token" }).waitFor();
+        await page.getByLabel("Token").fill(token);
+        await page.getByRole("button", { name: "Connect" }).click();
+        await Picture.shown(page);
+        await page.reload();
+        assert.ok((await Picture.shown(page)).where(isRed).count > 1000);
+        assert.ok(urls.some((url) => url.startsWith("wss:")));
+        assert.ok(!urls.some((url) => url.includes("0123456789")));
+      }, own.url);
+    } finally {
+      await own.stop();
     }
   });
 });

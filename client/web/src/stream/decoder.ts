@@ -1,4 +1,4 @@
-import type { VideoFrame as Frame } from "../../gen/afar/v1/service_pb";
+import type { VideoFrame as Frame } from "../../gen/afar/v1/stream_pb";
 import { codecOf } from "./h264";
 
 export interface DecoderListener {
@@ -13,7 +13,7 @@ export async function whyCannotDecode(): Promise<string | undefined> {
   if (!window.isSecureContext) {
     return (
       "Browsers decode video only for pages from localhost or over HTTPS. Open this page " +
-      "through an SSH tunnel, or put a TLS proxy in front of the gateway."
+      "through an SSH tunnel, or start the server with --tls-cert and --tls-key."
     );
   }
   if (!("VideoDecoder" in window)) {

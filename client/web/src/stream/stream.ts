@@ -1,32 +1,35 @@
 import { create, fromBinary, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
 
+import type { SceneInfo } from "../../gen/afar/v1/scene_pb";
 import {
   Codec,
-  type StreamOpened,
   StreamRequestSchema,
   type StreamResponse,
   StreamResponseSchema,
   type VideoFrame as Frame,
-} from "../../gen/afar/v1/service_pb";
+} from "../../gen/afar/v1/stream_pb";
 import type { View } from "../../gen/afar/v1/view_pb";
 import { Decoder } from "./decoder";
+import { Code, Failure } from "./failure";
 
 export interface StreamListener {
-  opened(opened: StreamOpened): void;
+  /** The stream is ready for views, or a new pack has replaced its scene. */
+  described(scene: SceneInfo): void;
   /** `newest` says that it answers the last view sent. Draw the picture before returning. */
   picture(frame: Frame, picture: VideoFrame, newest: boolean): void;
   /** The last view sent was bad. The stream goes on. */
   rejected(why: string): void;
   /** The last call, unless the stream is closed first. */
-  ended(why: string): void;
+  ended(failure: Failure): void;
 }
 
 /** Keyframes that may fail in a row before decoding is given up. */
 const DECODER_TRIES = 3;
+/** A server that lives sends a heartbeat after three seconds. */
+const SILENCE_MS = 10_000;
 
 /** One live stream of one scene: views go in, and decoded pictures come out. */
 export class Stream {
-  private readonly socket: WebSocket;
   private readonly decoder = new Decoder({
     decoded: (frame, picture) => this.onDecoded(frame, picture),
     failed: (why) => this.onDecoderFailed(why),
@@ -34,13 +37,13 @@ export class Stream {
   private viewNumber = 0n;
   private frameNumber = 0n;
   private failures = 0;
+  private silence: number | undefined;
 
   constructor(
-    url: URL,
+    private readonly socket: WebSocket,
     scene: string,
     private readonly listener: StreamListener,
   ) {
-    this.socket = new WebSocket(url);
     this.socket.binaryType = "arraybuffer";
     // Browsers do not tell a page why a WebSocket failed.
     let whyClosed =
@@ -50,14 +53,16 @@ export class Stream {
       whyClosed = "the connection to the gateway was lost";
       this.send({ case: "open", value: { scene, codecs: [Codec.H264] } });
     };
-    this.socket.onclose = () => this.end(whyClosed);
+    this.socket.onclose = () => this.end(new Failure(Code.UNAVAILABLE, whyClosed));
     this.socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
+      this.awaitSignOfLife();
       try {
         this.onResponse(fromBinary(StreamResponseSchema, new Uint8Array(data)));
       } catch (error) {
-        this.end(error instanceof Error ? error.message : String(error));
+        this.end(Failure.fromThrown(error));
       }
     };
+    this.awaitSignOfLife();
   }
 
   show(view: View): void {
@@ -68,6 +73,14 @@ export class Stream {
     this.socket.onopen = this.socket.onmessage = this.socket.onclose = null;
     this.socket.close();
     this.decoder.close();
+    clearTimeout(this.silence);
+  }
+
+  private awaitSignOfLife(): void {
+    clearTimeout(this.silence);
+    this.silence = window.setTimeout(() => {
+      this.end(new Failure(Code.UNAVAILABLE, "the server has been silent for ten seconds"));
+    }, SILENCE_MS);
   }
 
   private send(request: MessageInitShape<typeof StreamRequestSchema>["request"]): void {
@@ -82,7 +95,12 @@ export class Stream {
   private onResponse({ response }: StreamResponse): void {
     switch (response.case) {
       case "opened":
-        this.listener.opened(response.value);
+      case "sceneReplaced":
+        if (!response.value.scene) throw new Error("the server did not describe the scene");
+        this.listener.described(response.value.scene);
+        break;
+      case "heartbeat":
+        this.send({ case: "heartbeat", value: {} });
         break;
       case "frame":
         this.frameNumber = response.value.frameNumber;
@@ -93,7 +111,7 @@ export class Stream {
         this.listener.rejected(response.value.message);
         break;
       case "ended":
-        this.end(response.value.message || "the server ended the stream");
+        this.end(Failure.fromEnded(response.value));
         break;
       case undefined: // A newer server's message.
     }
@@ -108,15 +126,15 @@ export class Stream {
 
   private onDecoderFailed(why: string): void {
     if (++this.failures === DECODER_TRIES) {
-      this.end(`the browser could not decode the video: ${why}`);
+      this.end(new Failure(Code.INTERNAL, `the browser could not decode the video: ${why}`));
       return;
     }
     this.acknowledge(this.frameNumber);
     this.send({ case: "keyframe", value: {} });
   }
 
-  private end(why: string): void {
+  private end(failure: Failure): void {
     this.close();
-    this.listener.ended(why);
+    this.listener.ended(failure);
   }
 }

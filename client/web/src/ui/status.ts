@@ -1,4 +1,4 @@
-import type { VideoFrame as Frame } from "../../gen/afar/v1/service_pb";
+import type { VideoFrame as Frame } from "../../gen/afar/v1/stream_pb";
 import { FrameRate } from "../stream/frame_rate";
 import { byId } from "./dom";
 import { sentence } from "./text";
@@ -16,6 +16,7 @@ const READOUT_MS = 250;
 export class Status {
   private readonly notice = byId("notice", HTMLElement);
   private readonly retry = byId("retry", HTMLButtonElement);
+  private readonly signIn = byId("sign-in", HTMLFormElement);
   private readonly warning = byId("warning", HTMLElement);
   private readonly progress = byId("progress", HTMLElement);
   private rate = new FrameRate();
@@ -26,12 +27,26 @@ export class Status {
   announce(title: string, why = "", retry?: () => void): void {
     byId("notice-title", HTMLElement).textContent = title;
     byId("notice-text", HTMLElement).textContent = why && sentence(why);
+    this.signIn.hidden = true;
     this.retry.hidden = !retry;
     this.retry.onclick = retry ?? null;
     this.rate = new FrameRate();
     this.stopWaiting();
     this.showPicture(false);
     delete document.body.dataset.picture;
+  }
+
+  /** A notice with a field for a token. */
+  askForToken(title: string, why: string, entered: (token: string) => void): void {
+    const field = byId("token", HTMLInputElement);
+    this.announce(title, why);
+    this.signIn.hidden = false;
+    this.signIn.onsubmit = (event) => {
+      event.preventDefault();
+      entered(field.value.trim());
+      field.value = "";
+    };
+    field.focus();
   }
 
   changed(): void {
