@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "afar/v1/recipe.pb.h"
+#include "common/recipe_text.h"
 
 namespace afar {
 
@@ -13,9 +14,5 @@ namespace afar {
 // Unless it is empty, `images` takes the place of `bake.images`.
 absl::StatusOr<v1::Recipe> ReadRecipeFile(const std::filesystem::path& path,
                                           const std::filesystem::path& images = {});
-
-// For a compile's error about something that the recipe at `path` names and the scene lacks: the
-// same, after that file and the line. Any other status stays as it is.
-absl::Status WithRecipeLine(const std::filesystem::path& path, const absl::Status& status);
 
 }  // namespace afar
