@@ -1,5 +1,7 @@
 #include "client/mp4_writer.h"
 
+#include <algorithm>
+
 extern "C" {
 #include <libavformat/avformat.h>
 #include <libavutil/opt.h>
@@ -16,17 +18,25 @@ constexpr uint32_t kMaxFramesPerSecond = 1000;
 
 int EvenSide(uint32_t side) { return static_cast<int>(side + side % 2); }
 
-// The muxer takes the parameter sets from the first packet.
-void DescribeVideo(const v1::Size& size, AVCodecParameters& video) {
+absl::Status DescribeVideo(v1::Codec codec, const v1::VideoFrame& first, AVCodecParameters& video) {
+  const bool is_jpeg = codec == v1::CODEC_JPEG;
   video.codec_type = AVMEDIA_TYPE_VIDEO;
-  video.codec_id = AV_CODEC_ID_H264;
+  video.codec_id = FfmpegCodecOf(codec);
   video.format = AV_PIX_FMT_YUV420P;
-  video.width = EvenSide(size.width());
-  video.height = EvenSide(size.height());
-  video.color_range = AVCOL_RANGE_MPEG;
-  video.color_space = AVCOL_SPC_BT709;
+  video.width = EvenSide(first.size().width());
+  video.height = EvenSide(first.size().height());
+  video.color_range = is_jpeg ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+  video.color_space = is_jpeg ? AVCOL_SPC_BT470BG : AVCOL_SPC_BT709;
   video.color_primaries = AVCOL_PRI_BT709;
   video.color_trc = AVCOL_TRC_BT709;
+  // The muxer finds the other formats' parameter sets in the first packet by itself.
+  if (codec != v1::CODEC_AV1) return absl::OkStatus();
+  video.extradata =
+      static_cast<uint8_t*>(av_mallocz(first.data().size() + AV_INPUT_BUFFER_PADDING_SIZE));
+  if (video.extradata == nullptr) return absl::ResourceExhaustedError("no memory for a video");
+  video.extradata_size = static_cast<int>(first.data().size());
+  std::copy(first.data().begin(), first.data().end(), video.extradata);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -37,19 +47,24 @@ void Mp4Writer::MuxerDeleter::operator()(AVFormatContext* muxer) const {
 }
 
 absl::StatusOr<Mp4Writer> Mp4Writer::Create(const std::filesystem::path& path,
-                                            uint32_t frames_per_second) {
+                                            uint32_t frames_per_second, v1::Codec codec) {
+  if (FfmpegCodecOf(codec) == AV_CODEC_ID_NONE) {
+    return absl::InvalidArgumentError("the video format is unknown");
+  }
   if (frames_per_second < 1 || frames_per_second > kMaxFramesPerSecond) {
     return absl::InvalidArgumentError(absl::StrCat(
         "the frame rate is ", frames_per_second, ", but must be from 1 to ", kMaxFramesPerSecond));
   }
   AFAR_ASSIGN_OR_RETURN(AtomicFile file, AtomicFile::Create(path));
-  return Mp4Writer(path, std::move(file), static_cast<int>(frames_per_second));
+  return Mp4Writer(path, std::move(file), static_cast<int>(frames_per_second), codec);
 }
 
-Mp4Writer::Mp4Writer(const std::filesystem::path& path, AtomicFile file, int frames_per_second)
+Mp4Writer::Mp4Writer(const std::filesystem::path& path, AtomicFile file, int frames_per_second,
+                     v1::Codec codec)
     : name_(Printable(path.string())),
       file_(std::move(file)),
-      frames_per_second_(frames_per_second) {}
+      frames_per_second_(frames_per_second),
+      codec_(codec) {}
 
 absl::Status Mp4Writer::Append(const v1::VideoFrame& frame) {
   if (muxer_ == nullptr) AFAR_RETURN_IF_ERROR(WithSubject(name_, Start(frame)));
@@ -73,7 +88,7 @@ absl::Status Mp4Writer::Start(const v1::VideoFrame& first) {
   if (stream == nullptr) return absl::ResourceExhaustedError("no memory for a video");
   stream->time_base = {1, frames_per_second_};
   stream->avg_frame_rate = {frames_per_second_, 1};
-  DescribeVideo(first.size(), *stream->codecpar);
+  AFAR_RETURN_IF_ERROR(DescribeVideo(codec_, first, *stream->codecpar));
 
   // With its index at the front, the file plays while it downloads.
   AFAR_RETURN_IF_ERROR(FfmpegStatus(

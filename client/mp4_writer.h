@@ -13,15 +13,16 @@ struct AVFormatContext;
 
 namespace afar {
 
-// Stores a stream's H.264 frames in an MP4 file as they are, at a constant rate. The file appears
+// Stores a stream's frames in an MP4 file as they are, at a constant rate. The file appears
 // only when Finish() succeeds. Errors name it. For one thread at a time.
 class Mp4Writer {
  public:
   static absl::StatusOr<Mp4Writer> Create(const std::filesystem::path& path,
-                                          uint32_t frames_per_second);
+                                          uint32_t frames_per_second,
+                                          v1::Codec codec = v1::CODEC_H264);
 
   // The first frame must be a keyframe, and the rest must have its size. An odd side is stored one
-  // pixel longer, since H.264 in 4:2:0 has only even ones.
+  // pixel longer, since 4:2:0 video has only even ones.
   absl::Status Append(const v1::VideoFrame& frame);
 
   // Needs at least one frame. The writer is of no use afterwards.
@@ -32,7 +33,8 @@ class Mp4Writer {
     void operator()(AVFormatContext* muxer) const;
   };
 
-  Mp4Writer(const std::filesystem::path& path, AtomicFile file, int frames_per_second);
+  Mp4Writer(const std::filesystem::path& path, AtomicFile file, int frames_per_second,
+            v1::Codec codec);
 
   absl::Status Start(const v1::VideoFrame& first);
   absl::Status Write(const v1::VideoFrame& frame);
@@ -41,6 +43,7 @@ class Mp4Writer {
   std::string name_;  // For messages.
   AtomicFile file_;
   int frames_per_second_;
+  v1::Codec codec_;
   std::unique_ptr<AVFormatContext, MuxerDeleter> muxer_;  // Null before the first frame.
   v1::Size size_;
   int64_t frame_count_ = 0;

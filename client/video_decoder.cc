@@ -27,6 +27,13 @@ bool Covers(int decoded_side, uint32_t stated_side) {
   return stated_side > 0 && stated_side <= static_cast<uint32_t>(decoded_side);
 }
 
+const AVCodec* DecoderOf(v1::Codec codec) {
+  if (codec != v1::CODEC_AV1) return avcodec_find_decoder(FfmpegCodecOf(codec));
+  // FFmpeg's own AV1 decoder works only with hardware.
+  const AVCodec* dav1d = avcodec_find_decoder_by_name("libdav1d");
+  return dav1d != nullptr ? dav1d : avcodec_find_decoder_by_name("libaom-av1");
+}
+
 }  // namespace
 
 void VideoDecoder::ConverterDeleter::operator()(SwsContext* converter) const {
@@ -34,12 +41,13 @@ void VideoDecoder::ConverterDeleter::operator()(SwsContext* converter) const {
 }
 
 absl::StatusOr<VideoDecoder> VideoDecoder::Create(v1::Codec codec) {
-  const AVCodec* h264 = avcodec_find_decoder(AV_CODEC_ID_H264);
-  if (codec != v1::CODEC_H264 || h264 == nullptr) {
+  const AVCodec* found = DecoderOf(codec);
+  if (found == nullptr) {
     return absl::UnimplementedError("there is no decoder for the stream's video format");
   }
   VideoDecoder decoder;
-  decoder.context_.reset(avcodec_alloc_context3(h264));
+  decoder.is_jpeg_ = codec == v1::CODEC_JPEG;
+  decoder.context_.reset(avcodec_alloc_context3(found));
   decoder.yuv_.reset(av_frame_alloc());
   decoder.rgb_.reset(av_frame_alloc());
   if (!decoder.context_ || !decoder.yuv_ || !decoder.rgb_) {
@@ -51,11 +59,17 @@ absl::StatusOr<VideoDecoder> VideoDecoder::Create(v1::Codec codec) {
   decoder.context_->err_recognition = AV_EF_EXPLODE;
   decoder.context_->log_level_offset = AV_LOG_TRACE;
   AFAR_RETURN_IF_ERROR(
-      FfmpegStatus(avcodec_open2(decoder.context_.get(), h264, nullptr), "start the decoder"));
+      FfmpegStatus(avcodec_open2(decoder.context_.get(), found, nullptr), "start the decoder"));
   return decoder;
 }
 
 absl::StatusOr<RgbPicture> VideoDecoder::Decode(const v1::VideoFrame& frame) {
+  AFAR_RETURN_IF_ERROR(Skip(frame));
+  AFAR_RETURN_IF_ERROR(ConvertToRgb());
+  return TopLeft(*rgb_, frame.size());
+}
+
+absl::Status VideoDecoder::Skip(const v1::VideoFrame& frame) {
   const absl::Status decoded = DecodeToYuv(frame);
   needs_keyframe_ = !decoded.ok();
   if (!decoded.ok()) {
@@ -63,8 +77,7 @@ absl::StatusOr<RgbPicture> VideoDecoder::Decode(const v1::VideoFrame& frame) {
     return absl::DataLossError(
         absl::StrCat("frame ", frame.frame_number(), ": ", decoded.message()));
   }
-  AFAR_RETURN_IF_ERROR(ConvertToRgb());
-  return TopLeft(*rgb_, frame.size());
+  return absl::OkStatus();
 }
 
 absl::Status VideoDecoder::DecodeToYuv(const v1::VideoFrame& frame) {
@@ -77,8 +90,9 @@ absl::Status VideoDecoder::DecodeToYuv(const v1::VideoFrame& frame) {
   if (received == AVERROR(EAGAIN)) return absl::DataLossError("it gave no picture");
   AFAR_RETURN_IF_ERROR(FfmpegStatus(received, "decode"));
   if (yuv_->decode_error_flags != 0) return absl::DataLossError("the picture is damaged");
-  if (yuv_->format != AV_PIX_FMT_YUV420P) {
-    return absl::DataLossError("the picture is not limited-range 8-bit 4:2:0");
+  if (yuv_->format != (is_jpeg_ ? AV_PIX_FMT_YUVJ420P : AV_PIX_FMT_YUV420P)) {
+    return absl::DataLossError(
+        absl::StrCat("the picture is not ", is_jpeg_ ? "full" : "limited", "-range 8-bit 4:2:0"));
   }
   if (!Covers(yuv_->width, frame.size().width()) || !Covers(yuv_->height, frame.size().height())) {
     return absl::DataLossError(absl::StrCat("the picture is ", yuv_->width, "x", yuv_->height,
@@ -106,10 +120,11 @@ absl::Status VideoDecoder::PrepareConverter() {
                                   nullptr));
   if (converter_ == nullptr) return absl::InternalError("cannot convert the picture to RGB");
   constexpr int kOne = 1 << 16;  // Contrast and saturation are in 16.16 fixed point.
-  const int* bt709 = sws_getCoefficients(SWS_CS_ITU709);
-  return FfmpegStatus(sws_setColorspaceDetails(converter_.get(), bt709, /*srcRange=*/0, bt709,
-                                               /*dstRange=*/1, /*brightness=*/0, kOne, kOne),
-                      "convert from BT.709");
+  const int* matrix = sws_getCoefficients(is_jpeg_ ? SWS_CS_ITU601 : SWS_CS_ITU709);
+  return FfmpegStatus(
+      sws_setColorspaceDetails(converter_.get(), matrix, /*srcRange=*/is_jpeg_ ? 1 : 0, matrix,
+                               /*dstRange=*/1, /*brightness=*/0, kOne, kOne),
+      "set the colour space");
 }
 
 absl::Status VideoDecoder::ConvertToRgb() {

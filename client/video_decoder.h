@@ -35,6 +35,10 @@ class VideoDecoder {
   // which may change at any keyframe. After DATA_LOSS, decoding resumes at the next keyframe.
   absl::StatusOr<RgbPicture> Decode(const v1::VideoFrame& frame);
 
+  // The same work and the same checks, but for the conversion to RGB: for a frame that is not
+  // shown.
+  absl::Status Skip(const v1::VideoFrame& frame);
+
  private:
   struct ConverterDeleter {
     void operator()(SwsContext* converter) const;
@@ -47,6 +51,7 @@ class VideoDecoder {
   absl::Status ConvertToRgb();
 
   AvCodecContextPtr context_;
+  bool is_jpeg_ = false;
   bool needs_keyframe_ = true;
   AvFramePtr yuv_;
   AvFramePtr rgb_;  // Of the size that `converter_` was made for.

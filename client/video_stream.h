@@ -11,18 +11,31 @@
 namespace afar {
 
 class Connection;
+class StreamSession;
 
 // One viewer's stream, from Client::OpenStream(): views go in and encoded frames come out. One
-// thread may receive while others send. Sending reports no errors: once the stream has ended it
-// does nothing, and ReceiveFrame() says why. Destroying an open stream cancels it.
+// thread may receive while others send. Sending never waits and reports no errors: once the stream
+// has ended it does nothing, and ReceiveFrame() says why. Destroying an open stream cancels it.
+//
+// A thread of its own answers heartbeats. When a live stream loses its server, that thread
+// reconnects as ClientOptions says, and resends the latest view. The caller sees only a pause and
+// then a keyframe: the scene and the codec stay, and view and frame numbers count on.
 class VideoStream {
  public:
   VideoStream(VideoStream&&) noexcept;
   VideoStream& operator=(VideoStream&&) noexcept;
   ~VideoStream();
 
-  // The scene, the codec, and how many frames may go unacknowledged.
-  const v1::StreamOpened& opened() const { return opened_; }
+  // The scene, the codec, the replica, and how many frames may go unacknowledged. It is a copy,
+  // since a reconnect or a new pack changes it.
+  v1::StreamOpened opened() const;
+
+  // False while it reconnects, and after its end.
+  bool connected() const;
+
+  // How often it has opened again, and how often a new pack has replaced its scene.
+  uint64_t reconnects() const;
+  uint64_t scene_replacements() const;
 
   // Returns the number, from 1, by which frames name this view.
   uint64_t SendView(const v1::View& view);
@@ -46,14 +59,12 @@ class VideoStream {
 
  private:
   friend class Client;
-  class Call;
 
   static absl::StatusOr<VideoStream> Open(std::shared_ptr<Connection> connection,
                                           const v1::OpenStream& request);
-  VideoStream(std::unique_ptr<Call> call, v1::StreamOpened opened);
+  explicit VideoStream(std::unique_ptr<StreamSession> session);
 
-  std::unique_ptr<Call> call_;
-  v1::StreamOpened opened_;
+  std::unique_ptr<StreamSession> session_;
 };
 
 }  // namespace afar

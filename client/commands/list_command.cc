@@ -17,7 +17,7 @@ class ListCommand final : public Command {
   }
 
   absl::Status Run() override {
-    AFAR_ASSIGN_OR_RETURN(const Client client, Client::Connect(server_.address));
+    AFAR_ASSIGN_OR_RETURN(const Client client, server_.Connect());
     if (!server_.scene.empty()) {
       AFAR_ASSIGN_OR_RETURN(const auto description,
                             client.DescribeScene(server_.scene, /*with_objects=*/true));

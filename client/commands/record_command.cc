@@ -46,6 +46,7 @@ class RecordCommand final : public Command {
       return absl::InvalidArgumentError("expected a name that ends in .mp4, not " + Quoted(text));
     };
     arguments.Custom("-o,--output", "FILE.mp4", "The video to write", parse_output).Required();
+    DeclareCodecFlag(arguments, codec_);
     arguments.Flag("--bitrate", "BITS", "The most bits per second (default: by size)", bitrate_);
     arguments.Flag("--fps", "N", "Frames per second of the video (default: 30)", rate_);
     arguments.ViewFlags(view_);
@@ -54,11 +55,12 @@ class RecordCommand final : public Command {
   absl::Status Run() override {
     CatchStopSignals();
     av_log_set_level(AV_LOG_QUIET);  // Its errors come back as statuses.
-    AFAR_ASSIGN_OR_RETURN(Mp4Writer video, Mp4Writer::Create(output_, rate_));
+    AFAR_ASSIGN_OR_RETURN(Mp4Writer video, Mp4Writer::Create(output_, rate_, codec_));
     AFAR_ASSIGN_OR_RETURN(const auto views, ReadCameraPath(path_, view_, 1.0 / rate_));
-    AFAR_ASSIGN_OR_RETURN(const Client client, Client::Connect(server_.address));
+    AFAR_ASSIGN_OR_RETURN(const Client client, server_.Connect());
     v1::OpenStream open;
     open.set_scene(server_.scene);
+    open.add_codecs(codec_);
     open.set_bitrate(bitrate_);
     open.set_frames_per_second(rate_);
     open.set_pacing(v1::PACING_EVERY_VIEW);
@@ -125,6 +127,7 @@ class RecordCommand final : public Command {
   ServerFlags server_;
   std::filesystem::path path_;
   std::filesystem::path output_;
+  v1::Codec codec_ = v1::CODEC_H264;
   uint64_t bitrate_ = 0;
   uint32_t rate_ = 30;
   v1::View view_;

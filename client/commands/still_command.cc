@@ -20,7 +20,7 @@ class StillCommand final : public Command {
   absl::Status Run() override {
     AFAR_ASSIGN_OR_RETURN(v1::RenderBatchRequest request, still_flags_.Request());
     request.set_scene(server_.scene);
-    AFAR_ASSIGN_OR_RETURN(const Client client, Client::Connect(server_.address));
+    AFAR_ASSIGN_OR_RETURN(const Client client, server_.Connect());
     int view = 0;
     const auto save = [&](const v1::RenderBatchResponse& pictures) -> absl::Status {
       if (pictures.images_size() != request.outputs_size()) {

@@ -1,3 +1,10 @@
-afar_test(client SOURCES client_test.cc DEPS afar_client)
+afar_library(test_fake_server
+  SOURCES fake_server.cc sample_video.cc DEPS afar_grpc afar_test_support)
+set_source_files_properties(fake_server.cc sample_video.cc PROPERTIES COMPILE_OPTIONS -Og)
+
+afar_test(client
+  SOURCES client_test.cc stream_test.cc video_test.cc DEPS afar_client afar_test_fake_server)
+target_compile_definitions(client_test PRIVATE AFAR_CLIENT_PROGRAM="$<TARGET_FILE:afar-client>")
+add_dependencies(client_test afar-client)
 
 afar_add_subdirectories()
