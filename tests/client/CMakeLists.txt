@@ -7,4 +7,9 @@ afar_test(client
 target_compile_definitions(client_test PRIVATE AFAR_CLIENT_PROGRAM="$<TARGET_FILE:afar-client>")
 add_dependencies(client_test afar-client)
 
+afar_test(client_server SOURCES real_server_test.cc DEPS afar_loadtest afar_test_server)
+target_compile_definitions(client_server_test PRIVATE
+  AFAR_CLIENT_PROGRAM="$<TARGET_FILE:afar-client>")
+add_dependencies(client_server_test afar-client)
+
 afar_add_subdirectories()
