@@ -2,6 +2,7 @@
 
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_cat.h>
+#include <grpc/grpc.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
@@ -124,6 +125,8 @@ struct FakeService::Running {
 
 FakeService::FakeService(const Options& options)
     : running_(std::make_unique<Running>(*this, options.token)) {
+  // Never undone: after a write has blocked, gRPC's last shutdown waits 10 s for a poller.
+  grpc_init();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::SslServerCredentialsOptions tls;
   tls.pem_key_cert_pairs.push_back({options.tls_key, options.tls_certificate});
