@@ -7,41 +7,34 @@
 #include <string>
 #include <vector>
 
+#include "afar/v1/stream.pb.h"
 #include "common/ffmpeg.h"
+#include "server/encode/encoder_traits.h"
+#include "server/encode/jpeg_quality.h"
+#include "server/encode/video_settings.h"
 
 namespace afar {
 
 struct Nv12Picture;
 
-enum class EncoderKind { kX264, kNvenc, kVaapi };
-
-// FFmpeg's name, such as "libx264".
-const char* EncoderName(EncoderKind kind);
-
-// Where H.264 is encoded. Any number of encoders may share one.
+// A codec, and where it is encoded. Any number of encoders may share one.
 struct EncoderDevice {
-  EncoderKind kind = EncoderKind::kX264;
+  v1::Codec codec = v1::CODEC_H264;
+  EncoderKind kind = EncoderKind::kSoftware;
   std::shared_ptr<AVBufferRef> hardware;  // FFmpeg's device; null for software.
   bool holds_pictures = false;            // The pictures are rendered into this GPU's memory.
 };
 
-struct VideoSettings {
-  uint32_t width = 0;  // Even, as is the height.
-  uint32_t height = 0;
-  uint32_t frames_per_second = 30;
-  // In bits per second. It is a ceiling: easy pictures take less.
-  uint64_t bitrate = 0;
-  // A recording has a keyframe every two seconds, for seeking. A live stream has them on request.
-  bool recording = false;
-};
+// FFmpeg's name, such as "libx264"; "none" if that kind of device has no encoder of the codec.
+const char* EncoderName(const EncoderDevice& device);
 
 struct EncodedFrame {
-  std::string data;  // One Annex B access unit.
+  std::string data;  // One access unit, in the form that v1::Codec states.
   bool keyframe = false;
 };
 
-// Encodes pictures of one size as limited-range BT.709 H.264 without B-frames: one frame out for
-// each one in, from the encoder and from any decoder. One thread uses it at a time.
+// Encodes pictures of one size without reordering: one frame out for each one in, from the encoder
+// and from any decoder. One thread uses it at a time.
 class VideoEncoder {
  public:
   struct Wishes {
@@ -52,26 +45,37 @@ class VideoEncoder {
   static absl::StatusOr<VideoEncoder> Open(const EncoderDevice& device,
                                            const VideoSettings& settings);
 
+  const EncoderDevice& device() const { return device_; }
+  const EncoderTraits& traits() const { return *traits_; }
   const VideoSettings& settings() const { return settings_; }
-  EncoderKind kind() const { return device_.kind; }
+
+  // From the next frame on. Not for an encoder whose RateChange is kReopen.
+  void SetBitrate(uint64_t bitrate);
 
   // It is done with `picture` when it returns.
   absl::StatusOr<EncodedFrame> Encode(const Nv12Picture& picture, const Wishes& wishes);
 
  private:
-  VideoEncoder(EncoderDevice device, const VideoSettings& settings)
-      : device_(std::move(device)), settings_(settings) {}
+  VideoEncoder(EncoderDevice device, const EncoderTraits& traits, const VideoSettings& settings)
+      : device_(std::move(device)), traits_(&traits), settings_(settings) {}
 
   absl::Status MakeSurfacePool();
 
   // A frame that points at the picture, or at a host copy if the encoder cannot reach its memory.
   absl::StatusOr<AvFramePtr> Borrow(const Nv12Picture& picture);
-  absl::StatusOr<AvFramePtr> CopyToSurface(const AVFrame& source) const;
+  // The same picture in the encoder's own format.
+  absl::StatusOr<AvFramePtr> Convert(AvFramePtr source) const;
+
+  absl::StatusOr<EncodedFrame> EncodeJpeg(AVFrame& frame, bool sharp);
+  absl::StatusOr<EncodedFrame> Submit(AVFrame& frame);
 
   EncoderDevice device_;
+  const EncoderTraits* traits_;
   VideoSettings settings_;
   AvCodecContextPtr context_;
   std::vector<uint8_t> host_copy_;
+  JpegQuality jpeg_quality_;
+  bool just_cut_ = false;  // The bitrate has fallen steeply since the last frame.
   int64_t frames_ = 0;
 };
 

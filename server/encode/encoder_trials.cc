@@ -1,4 +1,4 @@
-#include "server/encode/encoder_choice.h"
+#include "server/encode/encoder_trials.h"
 
 #include <algorithm>
 
@@ -15,7 +15,8 @@ namespace afar {
 namespace {
 
 // Above the smallest size of any hardware encoder.
-constexpr VideoSettings kTrial = {.width = 320, .height = 240, .bitrate = 1'000'000};
+constexpr VideoSettings kHardwareTrial = {.width = 320, .height = 240, .bitrate = 1'000'000};
+constexpr VideoSettings kSoftwareTrial = {.width = 64, .height = 64, .bitrate = 1'000'000};
 
 absl::StatusOr<EncoderDevice> OpenDevice(EncoderKind kind, const Backend& backend) {
   EncoderDevice device = {.kind = kind};
@@ -38,9 +39,9 @@ absl::StatusOr<EncoderDevice> OpenDevice(EncoderKind kind, const Backend& backen
   return device;
 }
 
-absl::StatusOr<Nv12Picture> GreyPicture(Device& device) {
+absl::StatusOr<Nv12Picture> GreyPicture(const VideoSettings& trial, Device& device) {
   Nv12Picture picture = {
-      .width = kTrial.width, .height = kTrial.height, .stride = kTrial.width, .device = &device};
+      .width = trial.width, .height = trial.height, .stride = trial.width, .device = &device};
   const std::vector<uint32_t> grey(picture.bytes() / sizeof(uint32_t), 0x80808080);
   AFAR_ASSIGN_OR_RETURN(picture.words, DeviceArray<uint32_t>::Copy(device, SpanOf(grey)));
   AFAR_RETURN_IF_ERROR(device.Finish());
@@ -49,31 +50,24 @@ absl::StatusOr<Nv12Picture> GreyPicture(Device& device) {
 
 }  // namespace
 
-absl::StatusOr<EncoderDevice> TryEncoder(EncoderKind kind, const Backend& backend) {
-  AFAR_ASSIGN_OR_RETURN(EncoderDevice device, OpenDevice(kind, backend));
-  AFAR_ASSIGN_OR_RETURN(const Nv12Picture picture, GreyPicture(*backend.device));
-  AFAR_ASSIGN_OR_RETURN(VideoEncoder encoder, VideoEncoder::Open(device, kTrial));
+const absl::StatusOr<EncoderDevice>& EncoderTrials::Open(EncoderKind kind) {
+  if (!devices_.contains(kind)) devices_.emplace(kind, OpenDevice(kind, backend_));
+  return devices_.at(kind);
+}
+
+absl::StatusOr<EncoderDevice> EncoderTrials::Try(v1::Codec codec, EncoderKind kind) {
+  absl::StatusOr<EncoderDevice> device = Open(kind);
+  if (!device.ok()) return device;
+  device->codec = codec;
+  const VideoSettings& trial = kind == EncoderKind::kSoftware ? kSoftwareTrial : kHardwareTrial;
+  AFAR_ASSIGN_OR_RETURN(const Nv12Picture picture, GreyPicture(trial, *backend_.device));
+  AFAR_ASSIGN_OR_RETURN(VideoEncoder encoder, VideoEncoder::Open(*device, trial));
   for (const bool keyframe : {true, false, true}) {
     AFAR_ASSIGN_OR_RETURN(const EncodedFrame frame,
                           encoder.Encode(picture, {.keyframe = keyframe}));
     if (keyframe && !frame.keyframe) return absl::InternalError("it gives no keyframe on request");
   }
   return device;
-}
-
-absl::StatusOr<EncoderChoice> ChooseEncoder(const Backend& backend) {
-  std::vector<EncoderKind> kinds;
-  if (backend.kind != BackendKind::kCpu) kinds.push_back(EncoderKind::kNvenc);
-  if (backend.kind == BackendKind::kEgl) kinds.push_back(EncoderKind::kVaapi);
-  kinds.push_back(EncoderKind::kX264);
-
-  std::vector<std::string> passed_over;
-  for (const EncoderKind kind : kinds) {
-    absl::StatusOr<EncoderDevice> device = TryEncoder(kind, backend);
-    if (device.ok()) return EncoderChoice{*std::move(device), std::move(passed_over)};
-    passed_over.push_back(absl::StrCat(EncoderName(kind), ": ", device.status().message()));
-  }
-  return absl::UnavailableError(absl::StrCat("no video encoder works: ", passed_over.back()));
 }
 
 }  // namespace afar
