@@ -1,11 +1,15 @@
 #include <absl/strings/str_format.h>
+#include <absl/strings/str_join.h>
 
 #include <iostream>
 
 #include "common/status.h"
 #include "common/text.h"
 #include "server/commands/commands.h"
-#include "server/encode/encoder_choice.h"
+#include "server/doctor/diagnosis.h"
+#include "server/encode/codec_names.h"
+#include "server/encode/encoder_set.h"
+#include "server/encode/encoder_trials.h"
 #include "server/library/pack_cache.h"
 
 namespace afar {
@@ -17,10 +21,17 @@ constexpr std::pair<BackendKind, const char*> kBackendNeeds[] = {
     {BackendKind::kCpu, "nothing"},
 };
 
-constexpr std::pair<EncoderKind, const char*> kEncoderNeeds[] = {
-    {EncoderKind::kNvenc, "an NVIDIA GPU with its driver and libnvidia-encode1"},
-    {EncoderKind::kVaapi, "access to /dev/dri, and mesa-va-drivers or intel-media-va-driver"},
-    {EncoderKind::kX264, "an FFmpeg built with x264, as Debian's libavcodec59 is"},
+struct EncoderFamily {
+  EncoderKind kind;
+  const char* name;
+  const char* needs;
+};
+
+constexpr EncoderFamily kEncoderFamilies[] = {
+    {EncoderKind::kNvenc, "NVENC", "an NVIDIA GPU with its driver and libnvidia-encode1"},
+    {EncoderKind::kVaapi, "VA-API",
+     "access to /dev/dri, and mesa-va-drivers or intel-media-va-driver"},
+    {EncoderKind::kSoftware, "software", "an FFmpeg such as Debian's libavcodec59"},
 };
 
 void PrintTrial(const char* name, const absl::Status& status, const std::string& description,
@@ -30,6 +41,32 @@ void PrintTrial(const char* name, const absl::Status& status, const std::string&
   } else {
     std::cout << absl::StrFormat("  %-11s %s\n  %-11s it needs %s\n", name,
                                  Printable(std::string(status.message())), "", needs);
+  }
+}
+
+// A line for each encoder that has a device, and one verdict on all those of a missing device.
+void PrintEncoders(const Backend& backend) {
+  EncoderTrials trials(backend);
+  for (const v1::Codec codec : kAllCodecs) {
+    for (const EncoderFamily& family : kEncoderFamilies) {
+      const EncoderTraits* traits = FindEncoder(codec, family.kind);
+      if (traits == nullptr || !trials.Open(family.kind).ok()) continue;
+      const absl::Status status = trials.Try(codec, family.kind).status();
+      std::cout << absl::StrFormat("  %-11s %-11s %s\n", CodecName(codec), traits->name,
+                                   status.ok() ? absl::StrCat("works: ", family.name)
+                                               : Printable(std::string(status.message())));
+    }
+  }
+  for (const EncoderFamily& family : kEncoderFamilies) {
+    const absl::Status status = trials.Open(family.kind).status();
+    if (status.ok()) continue;
+    std::vector<std::string> names;
+    for (const v1::Codec codec : kAllCodecs) {
+      if (const EncoderTraits* traits = FindEncoder(codec, family.kind)) {
+        names.emplace_back(traits->name);
+      }
+    }
+    PrintTrial(family.name, WithSubject(absl::StrJoin(names, ", "), status), "", family.needs);
   }
 }
 
@@ -47,15 +84,17 @@ class DoctorCommand final : public Command {
     }
     AFAR_ASSIGN_OR_RETURN(const auto best, StartBackend(BackendKind::kAuto));
     std::cout << "Encoders\n";
-    for (const auto& [kind, needs] : kEncoderNeeds) {
-      PrintTrial(EncoderName(kind), TryEncoder(kind, *best).status(),
-                 kind == EncoderKind::kX264 ? "software" : "hardware", needs);
-    }
+    PrintEncoders(*best);
+    // After the trials, because the first use of NVIDIA's driver makes its device nodes.
+    std::cout << "Drivers\n";
+    const std::vector<std::string> findings = Diagnose(Probe(Machine::Real()));
+    if (findings.empty()) std::cout << "  No library or device is missing\n";
+    for (const std::string& finding : findings) std::cout << "  " << finding << "\n";
     AFAR_ASSIGN_OR_RETURN(const PackCache cache, PackCache::FromEnvironment());
     std::cout << "Compiled scenes are cached in " << Printable(cache.folder().string()) << "\n";
-    AFAR_ASSIGN_OR_RETURN(const EncoderChoice choice, ChooseEncoder(*best));
+    AFAR_ASSIGN_OR_RETURN(const EncoderSet encoders, EncoderSet::Try(*best));
     std::cout << "By default, Afar renders on " << BackendName(best->kind) << " and encodes with "
-              << EncoderName(choice.device.kind) << "\n";
+              << encoders.main_encoder() << "\n";
     return absl::OkStatus();
   }
 };

@@ -1,0 +1,1 @@
+afar_test(doctor SOURCES doctor_test.cc DEPS afar_doctor)
