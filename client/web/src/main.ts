@@ -42,7 +42,7 @@ const dock = new Dock(viewer);
 
 function recover(title: string, failure: Failure): void {
   if (failure.code === Code.UNAUTHENTICATED) {
-    const heading = token() ? "The server refused that token" : "This server needs a token";
+    const heading = token() ? "The server refused that token" : "Enter your token";
     setToken("");
     status.askForToken(heading, failure.message, (entered) => {
       setToken(entered);

@@ -292,7 +292,7 @@ describe("the page", () => {
         const urls: string[] = [];
         page.on("request", (request) => urls.push(request.url()));
         page.on("websocket", (socket) => urls.push(socket.url()));
-        await page.getByRole("heading", { name: "needs a token" }).waitFor();
+        await page.getByRole("heading", { name: "Enter your token" }).waitFor();
         await page.getByLabel("Token").fill("wrong-token-0123456789");
         await page.keyboard.press("Enter");
         await page.getByRole("heading", { name: "refused that token" }).waitFor();
