@@ -53,6 +53,8 @@ function(afar_library name)
   target_link_libraries(afar_${name} PUBLIC afar_options ${arg_DEPS})
 endfunction()
 
+add_custom_target(service_tests)
+
 # afar_test(NAME SOURCES ... KERNELS ... DEPS ...) makes the GoogleTest program NAME_test.
 function(afar_test name)
   cmake_parse_arguments(arg "" "" "SOURCES;KERNELS;DEPS" ${ARGN})
@@ -62,8 +64,15 @@ function(afar_test name)
   # Assertion macros are slow to optimise, and the code under test is in the libraries.
   set_source_files_properties(${arg_SOURCES} PROPERTIES COMPILE_OPTIONS -Og)
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
+  # The server's and the client's tests also run under sanitizers, where nothing else is built.
+  file(RELATIVE_PATH folder "${PROJECT_SOURCE_DIR}" "${CMAKE_CURRENT_SOURCE_DIR}")
+  set(label other)
+  if(folder MATCHES "^tests/(server|client|e2e/operations)")
+    set(label service)
+    add_dependencies(service_tests ${name}_test)
+  endif()
   gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
-                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${label})
 endfunction()
 
 # afar_bench(NAME SOURCES ... KERNELS ... DEPS ...) makes the benchmark NAME_bench.

@@ -54,6 +54,10 @@ struct Argument {
     required = true;
     return *this;
   }
+  Argument& Optional() {
+    required = false;
+    return *this;
+  }
 };
 
 // What a command accepts. Targets must outlive the parse, and keep their value if not mentioned.
@@ -92,6 +96,14 @@ class Arguments {
   // Every flag of common/view_options.h.
   void ViewFlags(v1::View& view);
 
+  // Adds --config. A flag that the command line leaves out is then taken from the environment
+  // (AFAR_MAX_VIEWERS for --max-viewers), or failing that from the config file. A list comes whole
+  // from one of the three.
+  void AllowSettings();
+
+  // Applies those two. `given` says, for each argument, whether the command line had it.
+  absl::Status ApplySettings(const std::vector<bool>& given) const;
+
   const std::deque<Argument>& all() const { return arguments_; }
 
  private:
@@ -101,6 +113,8 @@ class Arguments {
   };
 
   std::deque<Argument> arguments_;
+  bool allows_settings_ = false;
+  std::filesystem::path config_file_;
 };
 
 class Command {
@@ -109,6 +123,9 @@ class Command {
 
   // Binds arguments to the command's own members.
   virtual void Declare(Arguments& arguments) = 0;
+
+  // Checks the arguments together. An error is bad usage.
+  virtual absl::Status CheckUsage() const { return absl::OkStatus(); }
 
   // Does the work. An error is bad input, and its message is one sentence for the user.
   virtual absl::Status Run() = 0;

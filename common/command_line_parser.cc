@@ -50,7 +50,9 @@ class BoundCommand {
 
   // Hands the values that were given to their parsers.
   absl::Status ApplyValues() const {
+    std::vector<bool> given;
     for (size_t i = 0; i < options_.size(); ++i) {
+      given.push_back(!options_[i]->results().empty());
       for (const std::string& value : options_[i]->results()) {
         const absl::Status status = arguments_.all()[i].parse(WithoutMarks(value));
         if (status.ok()) continue;
@@ -60,7 +62,8 @@ class BoundCommand {
             options_[i]->get_name(), ": ", absl::StripPrefix(status.message(), subject)));
       }
     }
-    return absl::OkStatus();
+    AFAR_RETURN_IF_ERROR(arguments_.ApplySettings(given));
+    return command_->CheckUsage();
   }
 
   absl::Status Run() { return command_->Run(); }

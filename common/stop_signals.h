@@ -9,7 +9,7 @@ void CatchStopSignals();
 
 bool StopRequested();
 
-// Call CatchStopSignals() first.
-void WaitForStopSignal();
+// Call CatchStopSignals() first. Returns the signal's number.
+int WaitForStopSignal();
 
 }  // namespace afar

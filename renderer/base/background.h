@@ -8,4 +8,7 @@ namespace afar {
 // wants them.
 void RunInBackground(absl::FunctionRef<void()> work);
 
+// Starts the threads that parallel loops use, which otherwise start when they are first wanted.
+void StartAllWorkers();
+
 }  // namespace afar

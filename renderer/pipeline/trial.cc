@@ -1,6 +1,7 @@
 #include "renderer/pipeline/trial.h"
 
 #include <absl/cleanup/cleanup.h>
+#include <absl/functional/function_ref.h>
 #include <absl/strings/str_format.h>
 
 #include <cerrno>
@@ -105,20 +106,38 @@ absl::Status CompareWithCpu(const std::filesystem::path& pack,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status RunTrial(const std::shared_ptr<const Backend>& backend) {
+// The pack is deleted afterwards.
+absl::Status WithTrialPack(bool all_representations,
+                           absl::FunctionRef<absl::Status(const std::filesystem::path&)> use) {
   std::error_code ignored;
   std::string folder = std::filesystem::temp_directory_path(ignored) / "afar-trial-XXXXXX";
   if (mkdtemp(folder.data()) == nullptr) return FileError(folder, "make a folder", errno);
   const absl::Cleanup remover = [&] { std::filesystem::remove_all(folder, ignored); };
 
   const std::filesystem::path pack = std::filesystem::path(folder) / "trial.afar";
-  // Voxels and baked light involve no EGL, only kernels, and the CPU's need no trial.
-  const v1::Recipe recipe = TrialRecipe(!backend->device->SharesHostMemory());
   Progress silent;
-  AFAR_RETURN_IF_ERROR(Compile(TrialScene(), "the trial scene", recipe, pack, silent));
-  return WithSubject("the trial frame failed", CompareWithCpu(pack, backend));
+  AFAR_RETURN_IF_ERROR(
+      Compile(TrialScene(), "the trial scene", TrialRecipe(all_representations), pack, silent));
+  return use(pack);
+}
+
+}  // namespace
+
+absl::Status RunTrial(const std::shared_ptr<const Backend>& backend) {
+  // Voxels and baked light involve no EGL, only kernels, and the CPU's need no trial.
+  return WithTrialPack(!backend->device->SharesHostMemory(), [&](const auto& pack) {
+    return WithSubject("the trial frame failed", CompareWithCpu(pack, backend));
+  });
+}
+
+absl::StatusOr<std::shared_ptr<const Scene>> OpenTrialScene(
+    const std::shared_ptr<const Backend>& backend) {
+  std::shared_ptr<const Scene> scene;
+  AFAR_RETURN_IF_ERROR(WithTrialPack(false, [&](const auto& pack) -> absl::Status {
+    AFAR_ASSIGN_OR_RETURN(scene, Scene::Open(pack, "trial", backend, PackHolding::kCopied));
+    return absl::OkStatus();
+  }));
+  return scene;
 }
 
 }  // namespace afar

@@ -47,13 +47,17 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
-is_configured() { [[ -f build/build.ninja ]]; }
+build_folder=build
+
+is_configured() { [[ -f $build_folder/build.ninja ]]; }
 
 # configure [CMAKE_ARGUMENT...]
-configure() { cmake -S . -B build -G Ninja --log-level=WARNING "$@"; }
+configure() { cmake -S . -B "$build_folder" -G Ninja --log-level=WARNING "$@"; }
 
 # build [TARGET...]
-build() { cmake --build build --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" -- "$@"; }
+build() {
+  cmake --build "$build_folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" -- "$@"
+}
 
 # Builds the programs, and no tests.
 build_programs() {

@@ -9,6 +9,7 @@
 #include "server/commands/console_progress.h"
 #include "server/commands/scene_flags.h"
 #include "server/library/scene_loader.h"
+#include "server/worker/compile_file.h"
 
 namespace afar {
 namespace {

@@ -6,7 +6,7 @@
 #include "server/commands/commands.h"
 #include "server/commands/console_progress.h"
 #include "server/commands/scene_flags.h"
-#include "server/library/scene_library.h"
+#include "server/library/scene_description.h"
 #include "server/library/scene_loader.h"
 
 namespace afar {
@@ -28,11 +28,7 @@ class InspectCommand final : public Command {
     AFAR_RETURN_IF_ERROR(recipe_flags_.WithLine(scene.status()));
     progress.Clear();
 
-    SceneLibrary library;
-    AFAR_RETURN_IF_ERROR(library.Add(*scene));
-    v1::DescribeSceneRequest request;
-    request.set_with_objects(true);
-    AFAR_ASSIGN_OR_RETURN(v1::DescribeSceneResponse description, library.Describe(request));
+    v1::DescribeSceneResponse description = DescriptionOf(**scene, /*with_objects=*/true);
     // The stand-in shadow map says nothing about the scene.
     if (!IsPackFile(path_) && !recipe.shadow().has_resolution()) {
       description.mutable_scene()->clear_shadow_maps();

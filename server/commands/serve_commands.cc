@@ -1,118 +1,129 @@
 // The commands that run until they are stopped: serve, demo and gateway.
 
-#include <spdlog/sinks/stdout_sinks.h>
-#include <spdlog/spdlog.h>
+#include <absl/strings/str_format.h>
 
-#include <csignal>
+#include <future>
 #include <iostream>
+#include <random>
 
 #include "common/address.h"
 #include "common/status.h"
 #include "common/stop_signals.h"
 #include "renderer/demo/courtyard.h"
+#include "server/access/gatekeeper.h"
 #include "server/commands/commands.h"
 #include "server/commands/console_progress.h"
 #include "server/commands/scene_flags.h"
-#include "server/gateway/gateway.h"
+#include "server/commands/serving_flags.h"
 #include "server/library/scene_loader.h"
-#include "server/service/server.h"
+#include "server/runtime/log.h"
 
 namespace afar {
 namespace {
 
-void PrepareToServe() {
-  spdlog::set_default_logger(spdlog::stderr_logger_mt("afar"));
-  spdlog::set_pattern("%Y-%m-%d %H:%M:%S %l: %v");
-  // A log reader that goes away must not take the server with it.
-  std::signal(SIGPIPE, SIG_IGN);
-}
-
-// An address that stands for all of this machine's is of no use to connect to.
-std::string Reachable(const std::string& bound) {
-  Address address = ParseAddress(bound).value();
+void PrintUrl(const Gateway& gateway, const Gateway::Options& options) {
+  Address address = ParseAddress(gateway.address()).value();
+  // An address that stands for all of this machine's is of no use to connect to.
   if (address.host == "0.0.0.0" || address.host == "::") address.host = "127.0.0.1";
-  return ToString(address);
+  std::cout << (options.tls_certificate.empty() ? "Open http://" : "Open https://")
+            << ToString(address) << "/" << std::endl;
 }
 
-void PrintUrl(const Gateway& gateway) {
-  std::cout << "Open http://" << Reachable(gateway.address()) << "/" << std::endl;
+// How the built-in gateway reaches its server: past TLS and the limit on connections.
+std::string NewLocalTarget() {
+  std::random_device random;
+  return absl::StrFormat("unix-abstract:afar-%08x%08x", random(), random());
 }
 
-// Serves the scenes that a subclass loads, with a gateway.
+// Serves the scenes that a subclass chooses, with a gateway.
 class ServingCommand : public Command {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.AddressFlag("--grpc", "Where to serve gRPC", options_.address);
-    arguments.AddressFlag("--http", "Where to serve the page", http_address_);
-    DeclareBackendFlag(arguments, backend_kind_);
-    arguments.Flag("--max-viewers", "N", "Streams at once (default: 64)", options_.limits.viewers);
-    arguments.Flag("--picture-memory", "MIB",
-                   "Memory for viewers and stills (default: half the machine's)", picture_mib_);
-    arguments.Flag("--bake-cache", "MIB", "Memory for each scene's decoded bake (default: 512)",
-                   bake_cache_mib_);
+    service_flags_.Declare(arguments);
+    front_flags_.Declare(arguments);
   }
 
   absl::Status Run() override {
-    PrepareToServe();
-    options_.limits.picture_bytes = uint64_t{picture_mib_} << 20;
-    AFAR_ASSIGN_OR_RETURN(const auto backend, StartBackend(backend_kind_));
-    AFAR_ASSIGN_OR_RETURN(SceneLibrary scenes, Load(backend));
+    AFAR_ASSIGN_OR_RETURN(Gateway::Options front, front_flags_.Apply());
+    AFAR_RETURN_IF_ERROR(CheckExposure(front));
+    AFAR_ASSIGN_OR_RETURN(Server::Options options, service_flags_.Apply(front));
+    AFAR_RETURN_IF_ERROR(ChooseScenes(options));
+    const std::shared_ptr<const Backend> backend = options.backend;
+    front.grpc_address = options.local_target = NewLocalTarget();
+
+    // The gateway comes first, so that a busy port shows before a long compile, and probes have
+    // their answer during it.
+    std::unique_ptr<Server> server;
+    std::atomic<const Server*> ready = nullptr;
+    front.metrics = [&ready] { return ready == nullptr ? "" : ready.load()->MetricsText(); };
+    AFAR_ASSIGN_OR_RETURN(const auto gateway, Gateway::Start(front));
+    AFAR_ASSIGN_OR_RETURN(server, Start(std::move(options)));
+    ready = server.get();
 
     CatchStopSignals();
-    AFAR_ASSIGN_OR_RETURN(auto server, Server::Start(std::move(scenes), *backend, options_));
-    AFAR_ASSIGN_OR_RETURN(const auto gateway,
-                          Gateway::Start({.http_address = http_address_,
-                                          .grpc_address = Reachable(server->address()),
-                                          .metrics = [&] { return server->MetricsText(); }}));
-    for (const std::string& why : backend->passed_over) spdlog::info("not using {}", why);
-    spdlog::info("back end {}: {}", BackendName(backend->kind), backend->description);
-    spdlog::info("encoder {}", server->encoder());
+    for (const std::string& why : backend->passed_over) {
+      Log(LogLevel::kWarn, "a back end was passed over", {{"cause", why}});
+    }
     std::cout << "gRPC on " << server->address() << "\n";
-    PrintUrl(*gateway);
-    WaitForStopSignal();
-    spdlog::info("shutting down");
-    // While the gateway still runs, browsers learn why their streams end.
-    server->Stop();
+    PrintUrl(*gateway, front);
+    const std::chrono::milliseconds grace = front_flags_.WaitForStop([&] {
+      gateway->BeginDrain();
+      server->BeginDrain();
+    });
+    auto stopped = std::async(std::launch::async, [&] { server->Stop(grace); });
+    gateway->Drain(grace);
+    stopped.get();
     return absl::OkStatus();
   }
 
  protected:
-  virtual absl::StatusOr<SceneLibrary> Load(const std::shared_ptr<const Backend>& backend) = 0;
+  virtual absl::Status ChooseScenes(Server::Options& options) = 0;
+  virtual absl::Status Explain(const absl::Status& failure) const { return failure; }
 
-  absl::Status Offer(const std::shared_ptr<const Scene>& scene, SceneLibrary& scenes) const {
-    if (bake_cache_mib_) scene->LimitBakeCache(uint64_t{*bake_cache_mib_} << 20);
-    AFAR_RETURN_IF_ERROR(scene->Prepare());
-    return scenes.Add(scene);
-  }
+  const ServiceFlags& service_flags() const { return service_flags_; }
 
  private:
-  Server::Options options_;
-  std::string http_address_ = kDefaultHttpAddress;
-  BackendKind backend_kind_ = BackendKind::kAuto;
-  uint32_t picture_mib_ = 0;
-  std::optional<uint32_t> bake_cache_mib_;
+  absl::Status CheckExposure(const Gateway::Options& front) const {
+    if (service_flags_.has_tokens() || front.allow_anonymous) return absl::OkStatus();
+    return CheckIsLoopback(front.http_address);
+  }
+
+  absl::StatusOr<std::unique_ptr<Server>> Start(Server::Options options) const {
+    ConsoleProgress console;
+    LogProgress log("");
+    auto server = Server::Start(std::move(options),
+                                front_flags_.logs_json() ? static_cast<Progress&>(log) : console);
+    AFAR_RETURN_IF_ERROR(Explain(server.status()));
+    return server;
+  }
+
+  ServiceFlags service_flags_;
+  FrontFlags front_flags_;
 };
 
 class ServeCommand final : public ServingCommand {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.Positional("SCENE", "Packs, scene files, or folders of them", paths_);
+    arguments.Positional("SCENE", "Packs, scene files, or folders of them to watch", paths_)
+        .Optional();
     ServingCommand::Declare(arguments);
     recipe_flags_.Declare(arguments);
   }
 
+  absl::Status CheckUsage() const override {
+    if (!paths_.empty() || service_flags().has_store()) return absl::OkStatus();
+    return absl::InvalidArgumentError("SCENE is required, unless there is a --store");
+  }
+
  private:
-  absl::StatusOr<SceneLibrary> Load(const std::shared_ptr<const Backend>& backend) override {
-    AFAR_ASSIGN_OR_RETURN(const auto files, ExpandFolders(paths_));
-    AFAR_ASSIGN_OR_RETURN(const v1::Recipe recipe, recipe_flags_.Read(files));
-    SceneLibrary scenes;
-    for (const std::filesystem::path& file : files) {
-      ConsoleProgress progress;
-      const auto scene = LoadScene(file, RecipeForViewers(recipe), backend, progress);
-      AFAR_RETURN_IF_ERROR(recipe_flags_.WithLine(scene.status()));
-      AFAR_RETURN_IF_ERROR(WithSubject(Printable(file.string()), Offer(*scene, scenes)));
-    }
-    return scenes;
+  absl::Status ChooseScenes(Server::Options& options) override {
+    options.scenes.paths = paths_;
+    AFAR_ASSIGN_OR_RETURN(options.scenes.recipe, recipe_flags_.Read(paths_));
+    return absl::OkStatus();
+  }
+
+  absl::Status Explain(const absl::Status& failure) const override {
+    return recipe_flags_.WithLine(failure);
   }
 
   std::vector<std::filesystem::path> paths_;
@@ -120,39 +131,46 @@ class ServeCommand final : public ServingCommand {
 };
 
 class DemoCommand final : public ServingCommand {
-  absl::StatusOr<SceneLibrary> Load(const std::shared_ptr<const Backend>& backend) override {
-    const auto generate = [] {
-      std::cerr << "Compiling the built-in scene. It takes a few minutes, and only once.\n";
-      return MakeCourtyard();
+  absl::Status ChooseScenes(Server::Options& options) override {
+    options.built_in = [backend = options.backend](Progress& progress) {
+      const auto generate = [] {
+        Log(LogLevel::kInfo, "compiling the built-in scene; it takes a few minutes, and only once");
+        return MakeCourtyard();
+      };
+      return LoadBuiltInScene("courtyard", generate, CourtyardRecipe(), backend, progress);
     };
-    ConsoleProgress progress;
-    AFAR_ASSIGN_OR_RETURN(
-        auto scene, LoadBuiltInScene("courtyard", generate, CourtyardRecipe(), backend, progress));
-    SceneLibrary scenes;
-    AFAR_RETURN_IF_ERROR(Offer(scene, scenes));
-    return scenes;
+    return absl::OkStatus();
   }
 };
 
 class GatewayCommand final : public Command {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.AddressFlag("--server", "The server's gRPC address", options_.grpc_address);
-    arguments.AddressFlag("--http", "Where to serve the page", options_.http_address);
+    arguments.AddressFlag("--server", "The server's gRPC address", server_);
+    arguments.Switch("--server-tls", "Reach it with TLS", server_tls_);
+    arguments.Flag("--server-ca", "FILE", "The same, trusting this PEM certificate", server_ca_);
+    front_flags_.Declare(arguments);
   }
 
   absl::Status Run() override {
-    PrepareToServe();
+    AFAR_ASSIGN_OR_RETURN(Gateway::Options options, front_flags_.Apply());
+    options.grpc_address = server_;
+    options.server_tls = server_tls_;
+    if (!server_ca_.empty()) {
+      AFAR_ASSIGN_OR_RETURN(options.server_ca, ReadPem(server_ca_));
+    }
     CatchStopSignals();
-    AFAR_ASSIGN_OR_RETURN(const auto gateway, Gateway::Start(options_));
-    PrintUrl(*gateway);
-    WaitForStopSignal();
+    AFAR_ASSIGN_OR_RETURN(const auto gateway, Gateway::Start(options));
+    PrintUrl(*gateway, options);
+    gateway->Drain(front_flags_.WaitForStop([&] { gateway->BeginDrain(); }));
     return absl::OkStatus();
   }
 
  private:
-  Gateway::Options options_ = {.http_address = kDefaultHttpAddress,
-                               .grpc_address = kDefaultGrpcAddress};
+  FrontFlags front_flags_;
+  std::string server_ = kDefaultGrpcAddress;
+  bool server_tls_ = false;
+  std::filesystem::path server_ca_;
 };
 
 }  // namespace

@@ -1,16 +1,13 @@
 #include "server/library/scene_loader.h"
 
 #include <algorithm>
-#include <set>
 
-#include "common/file.h"
 #include "common/status.h"
-#include "common/text.h"
 #include "renderer/compile/compile.h"
-#include "renderer/import/import.h"
 #include "renderer/light/sun_track.h"
 #include "renderer/pack/pack.h"
 #include "server/library/pack_cache.h"
+#include "server/worker/compile_file.h"
 
 namespace afar {
 namespace {
@@ -59,48 +56,6 @@ absl::StatusOr<std::shared_ptr<const Scene>> LoadThroughCache(
   return scene;
 }
 
-absl::StatusOr<std::vector<fs::path>> CompileSource(SceneSource source, const std::string& name,
-                                                    const v1::Recipe& recipe, const fs::path& pack,
-                                                    Progress& progress, const BakeWork& work = {}) {
-  std::vector<fs::path> files = source.files;
-  if (!recipe.bake().images().empty()) {
-    // The folder itself changes when a file comes or goes. If it cannot be read, the bake says so.
-    files.emplace_back(recipe.bake().images());
-    std::error_code error;
-    for (fs::directory_iterator it(files.back(), error); it != fs::directory_iterator();
-         it.increment(error)) {
-      files.push_back(it->path());
-    }
-  }
-  if (!recipe.environment().file().empty()) files.emplace_back(recipe.environment().file());
-  AFAR_RETURN_IF_ERROR(Compile(std::move(source), name, recipe, pack, progress, {work}));
-  return files;
-}
-
-absl::StatusOr<std::vector<fs::path>> ScenesIn(const fs::path& folder) {
-  std::set<fs::path> found;
-  std::set<fs::path> pack_stems;
-  std::error_code error;
-  for (fs::directory_iterator it(folder, error); it != fs::directory_iterator();
-       it.increment(error)) {
-    const fs::path& path = it->path();
-    if (path.filename().string().starts_with('.') || !it->is_regular_file(error)) continue;
-    if (IsPackFile(path)) pack_stems.insert(path.stem());
-    if (IsPackFile(path) || (IsSceneFile(path) && !IsUndescribedVolume(path))) found.insert(path);
-  }
-  if (error) return FileError(folder, "read", error.value());
-  std::erase_if(found, [&](const fs::path& path) {
-    const bool has_header =
-        path.extension() == ".raw" && fs::exists(fs::path(path).replace_extension(".nhdr"), error);
-    return (pack_stems.contains(path.stem()) || has_header) && !IsPackFile(path);
-  });
-  if (found.empty()) {
-    return absl::NotFoundError(
-        absl::StrCat(Printable(folder.string()), ": the folder holds no pack and no scene file"));
-  }
-  return std::vector<fs::path>(found.begin(), found.end());
-}
-
 }  // namespace
 
 v1::Recipe RecipeFor(v1::Recipe recipe, const v1::RenderBatchRequest& request) {
@@ -128,22 +83,13 @@ v1::Recipe RecipeForViewers(v1::Recipe recipe) {
   return RecipeFor(std::move(recipe), request);
 }
 
-absl::StatusOr<std::vector<fs::path>> CompileSceneFile(const fs::path& scene,
-                                                       const v1::Recipe& recipe,
-                                                       const fs::path& pack, Progress& progress,
-                                                       const BakeWork& work) {
-  AFAR_ASSIGN_OR_RETURN(SceneSource source,
-                        ImportScene(scene, ImportLimits(), recipe.source().volume(), progress));
-  source.files.push_back(scene);
-  return CompileSource(std::move(source), scene.string(), recipe, pack, progress, work);
-}
-
 absl::StatusOr<std::shared_ptr<const Scene>> LoadScene(
     const fs::path& path, const v1::Recipe& recipe, const std::shared_ptr<const Backend>& backend,
-    Progress& progress) {
-  if (IsPackFile(path)) return Scene::Open(path, path.stem(), backend);
+    Progress& progress, const LoadOptions& options) {
+  if (IsPackFile(path)) return Scene::Open(path, path.stem(), backend, options.holding);
   const auto compile = [&](const fs::path& pack, Progress& recorder) {
-    return CompileSceneFile(path, recipe, pack, recorder);
+    return options.compile ? options.compile(pack, recorder)
+                           : CompileSceneFile(path, recipe, pack, recorder);
   };
   return LoadThroughCache(path.stem(), fs::absolute(path), recipe, compile, backend, progress);
 }
@@ -155,18 +101,6 @@ absl::StatusOr<std::shared_ptr<const Scene>> LoadBuiltInScene(
     return CompileSource(generate(), name, recipe, pack, recorder);
   };
   return LoadThroughCache(name, "built-in " + name, recipe, compile, backend, progress);
-}
-
-absl::StatusOr<std::vector<fs::path>> ExpandFolders(const std::vector<fs::path>& paths) {
-  std::vector<fs::path> files;
-  for (const fs::path& path : paths) {
-    std::vector<fs::path> inside = {path};
-    if (std::error_code error; fs::is_directory(path, error)) {
-      AFAR_ASSIGN_OR_RETURN(inside, ScenesIn(path));
-    }
-    files.insert(files.end(), inside.begin(), inside.end());
-  }
-  return files;
 }
 
 }  // namespace afar

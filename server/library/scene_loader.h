@@ -4,13 +4,13 @@
 #include <absl/status/statusor.h>
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "afar/v1/recipe.pb.h"
 #include "afar/v1/still.pb.h"
-#include "renderer/baked/bake_work.h"
 #include "renderer/base/progress.h"
 #include "renderer/pipeline/scene.h"
 
@@ -27,24 +27,23 @@ v1::Recipe RecipeFor(v1::Recipe recipe, const v1::RenderBatchRequest& request);
 // The same for viewers yet to come: what the default view needs, and a real shadow map.
 v1::Recipe RecipeForViewers(v1::Recipe recipe);
 
-// Imports and compiles. Returns every file that it read or looked for.
-absl::StatusOr<std::vector<std::filesystem::path>> CompileSceneFile(
-    const std::filesystem::path& scene, const v1::Recipe& recipe, const std::filesystem::path& pack,
-    Progress& progress, const BakeWork& work = {});
+struct LoadOptions {
+  PackHolding holding = PackHolding::kMapped;
+  // Stands in for CompileSceneFile(), if set.
+  std::function<absl::StatusOr<std::vector<std::filesystem::path>>(
+      const std::filesystem::path& pack, Progress& progress)>
+      compile;
+};
 
 // Opens a pack, or compiles a scene file by `recipe` through the cache. The file's stem names it.
 absl::StatusOr<std::shared_ptr<const Scene>> LoadScene(
     const std::filesystem::path& path, const v1::Recipe& recipe,
-    const std::shared_ptr<const Backend>& backend, Progress& progress);
+    const std::shared_ptr<const Backend>& backend, Progress& progress,
+    const LoadOptions& options = {});
 
 // The same for a scene that this program generates, always alike.
 absl::StatusOr<std::shared_ptr<const Scene>> LoadBuiltInScene(
     const std::string& name, absl::FunctionRef<SceneSource()> generate, const v1::Recipe& recipe,
     const std::shared_ptr<const Backend>& backend, Progress& progress);
-
-// Replaces each folder with the packs and scene files directly in it, sorted by name. There, a pack
-// hides a scene file of the same stem.
-absl::StatusOr<std::vector<std::filesystem::path>> ExpandFolders(
-    const std::vector<std::filesystem::path>& paths);
 
 }  // namespace afar

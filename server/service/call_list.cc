@@ -1,15 +1,18 @@
 #include "server/service/call_list.h"
 
+#include <vector>
+
 namespace afar {
 
-void CallList::AbortAll(const absl::Status& why) {
+void CallList::ForEach(absl::FunctionRef<void(Call&)> visit) {
   std::vector<std::weak_ptr<Call>> calls;
   {
     const absl::MutexLock lock(&mutex_);
-    calls = calls_;
+    calls.reserve(calls_.size());
+    for (const auto& [number, call] : calls_) calls.push_back(call);
   }
   for (const std::weak_ptr<Call>& weak : calls) {
-    if (const std::shared_ptr<Call> call = weak.lock()) call->Abort(why);
+    if (const std::shared_ptr<Call> call = weak.lock()) visit(*call);
   }
 }
 
@@ -17,16 +20,19 @@ void CallList::WaitUntilEmpty() {
   const absl::MutexLock lock(&mutex_, absl::Condition(this, &CallList::IsEmpty));
 }
 
-void CallList::Remember(std::weak_ptr<Call> call) {
+uint64_t CallList::Count() {
   const absl::MutexLock lock(&mutex_);
-  std::erase_if(calls_, [](const std::weak_ptr<Call>& old) { return old.expired(); });
-  calls_.push_back(std::move(call));
-  ++alive_;
+  return ++made_;
 }
 
-void CallList::Forget() {
+void CallList::Remember(uint64_t number, std::weak_ptr<Call> call) {
   const absl::MutexLock lock(&mutex_);
-  --alive_;
+  calls_[number] = std::move(call);
+}
+
+void CallList::Forget(uint64_t number) {
+  const absl::MutexLock lock(&mutex_);
+  calls_.erase(number);
 }
 
 }  // namespace afar

@@ -1,49 +1,67 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
 #include <absl/status/status.h>
 #include <absl/synchronization/mutex.h>
 
+#include <map>
 #include <memory>
-#include <vector>
 
 namespace afar {
 
-// The work behind a call that lasts. gRPC's reactor and the queued tasks own it together.
+// The work behind a call that lasts. gRPC's reactor and the queued tasks own it together. No method
+// waits.
 class Call {
  public:
+  struct Condition {
+    bool idle = false;     // It holds no buffers and no encoder.
+    bool limited = false;  // By its link.
+  };
+
   virtual ~Call() = default;
 
-  // Ends the call with this error as soon as it can, unless it has ended. It does not wait.
+  // Ends the call with this error as soon as it can, unless it has ended.
   virtual void Abort(const absl::Status& why) = 0;
+
+  // The same, if its client loses nothing by going on at another replica.
+  virtual void MoveAway(const absl::Status& /*why*/) {}
+
+  // A few times a second.
+  virtual void Tick() {}
+
+  virtual Condition condition() { return {}; }
 };
 
-// The calls that are alive, so that a server can end them all. Thread-safe.
+// The calls that are alive. Thread-safe.
 class CallList {
  public:
   // Makes a T, and counts it until it is destroyed.
   template <class T, class... Arguments>
   std::shared_ptr<T> Make(Arguments&&... arguments) {
-    std::shared_ptr<T> call(new T(std::forward<Arguments>(arguments)...), [this](T* finished) {
-      delete finished;
-      Forget();
-    });
-    Remember(call);
+    const uint64_t number = Count();
+    std::shared_ptr<T> call(new T(std::forward<Arguments>(arguments)...),
+                            [this, number](T* finished) {
+                              delete finished;
+                              Forget(number);
+                            });
+    Remember(number, call);
     return call;
   }
 
-  void AbortAll(const absl::Status& why);
+  void ForEach(absl::FunctionRef<void(Call&)> visit);
 
   // Returns once every call has been destroyed.
   void WaitUntilEmpty();
 
  private:
-  void Remember(std::weak_ptr<Call> call);
-  void Forget();
-  bool IsEmpty() const ABSL_SHARED_LOCKS_REQUIRED(mutex_) { return alive_ == 0; }
+  uint64_t Count();
+  void Remember(uint64_t number, std::weak_ptr<Call> call);
+  void Forget(uint64_t number);
+  bool IsEmpty() const ABSL_SHARED_LOCKS_REQUIRED(mutex_) { return calls_.empty(); }
 
   absl::Mutex mutex_;
-  std::vector<std::weak_ptr<Call>> calls_ ABSL_GUARDED_BY(mutex_);
-  int alive_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t made_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::map<uint64_t, std::weak_ptr<Call>> calls_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace afar

@@ -2,9 +2,10 @@
 
 #include <absl/status/status.h>
 
-#include <cstdint>
+#include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace afar {
 
@@ -12,32 +13,50 @@ namespace v1 {
 class VideoFrame;
 }
 
-// A server's Prometheus metrics, which docs/protocol.md lists. Thread-safe.
+// A server's Prometheus metrics, which docs/operations.md lists. No label holds a user's text.
+// Thread-safe.
 class Metrics {
  public:
-  // What is so at the moment of a scrape.
-  struct Levels {
-    uint64_t scenes = 0;
-    uint64_t viewers = 0;
-    uint64_t still_calls = 0;
-    uint64_t picture_bytes = 0;
+  enum Event {
+    kSkippedView,
+    kRejectedView,
+    kStill,
+    kEncoderFallback,
+    kTimedOutViewer,
+    kResolutionChange,
   };
 
-  Metrics(const std::string& backend, const std::string& encoder);
+  // A figure that is kept elsewhere, and read at the moment of a scrape. It is a counter if its
+  // name ends in "_total", and else a gauge. Readings of one name follow one another.
+  struct Reading {
+    template <class Number>
+    Reading(const char* series, const char* meaning, Number number,
+            std::map<std::string, std::string> tags = {})
+        : name(series),
+          help(meaning),
+          value(static_cast<double>(number)),
+          labels(std::move(tags)) {}
+
+    std::string name;
+    const char* help;
+    double value;
+    std::map<std::string, std::string> labels;
+  };
+
+  Metrics();
   ~Metrics();
 
+  void Count(Event event);
   void CountCall(const char* method, absl::StatusCode code);
-  void CountFrame(const v1::VideoFrame& frame);
-  void CountSkippedView();
-  void CountRejectedView();
-  void CountStill();
-  void CountEncoderFallback();
+  void CountFrame(const v1::VideoFrame& frame, const char* codec);
 
   // From a view's arrival until its first frame is ready to send.
   void ObserveViewLatency(double seconds);
+  // From then until the frame is acknowledged.
+  void ObserveDelivery(double seconds);
 
   // In Prometheus's text format.
-  std::string Text(const Levels& levels);
+  std::string Text(const std::vector<Reading>& readings) const;
 
  private:
   struct Series;

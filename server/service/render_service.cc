@@ -1,53 +1,57 @@
 #include "server/service/render_service.h"
 
-#include <spdlog/spdlog.h>
-
 #include "afar/v1/service.grpc.pb.h"
+#include "server/library/scene_description.h"
+#include "server/service/call_guard.h"
 #include "server/service/service_context.h"
 #include "server/service/still_job.h"
-#include "server/service/stream_session.h"
+#include "server/service/viewer_session.h"
 
 namespace afar {
 namespace {
 
-// Counts the call, and gives its status as gRPC has it. The two libraries number their codes alike.
-grpc::Status Conclude(ServiceContext& context, const char* method, const absl::Status& status) {
-  context.metrics.CountCall(method, status.code());
-  const std::string message(status.message());
-  if (absl::IsInternal(status)) spdlog::error("{} failed: {}", method, message);
-  return {static_cast<grpc::StatusCode>(status.code()), message};
-}
+using CallContext = grpc::CallbackServerContext;
 
 // What the reactors of all lasting calls share. `Work` is a Call, which reports to `Listener`.
 template <class Reactor, class Work, class Listener>
 class CallReactor : public Reactor, public Listener {
  public:
-  CallReactor(ServiceContext& context, const char* method) : context_(context), method_(method) {}
+  CallReactor(ServiceContext& context, CallContext& call, const char* method)
+      : context_(context), call_(call), method_(method) {}
 
   template <class... Arguments>
   Reactor* Begin(Arguments&&... arguments) {
-    work_ = context_.calls.Make<Work>(context_, std::forward<Arguments>(arguments)..., *this);
+    absl::StatusOr<Caller> caller = Admit(context_, call_);
+    if (!caller.ok()) {
+      Finish(caller.status());
+      return this;
+    }
+    work_ = context_.calls.Make<Work>(context_, *std::move(caller),
+                                      std::forward<Arguments>(arguments)..., *this);
     work_->Start();
     return this;
   }
 
   void Finish(const absl::Status& status) override {
-    Reactor::Finish(Conclude(context_, method_, status));
+    Reactor::Finish(Conclude(context_, call_, method_, status));
   }
 
-  void OnCancel() override { work_->Abort(absl::CancelledError("the call was cancelled")); }
-
-  void OnDone() override {
-    // Freeing frame buffers and closing an encoder take too long for a reaction.
-    context_.encode_queue.Post([work = std::move(work_)] {});
-    delete this;
+  void OnCancel() override {
+    if (work_ == nullptr) return;
+    work_->Abort(std::chrono::system_clock::now() >= call_.deadline()
+                     ? absl::DeadlineExceededError("the call's deadline has passed")
+                     : absl::CancelledError("the call was cancelled"));
   }
+
+  void OnDone() override { delete this; }
 
  protected:
   Work& work() { return *work_; }
+  CallContext& call() { return call_; }
 
  private:
   ServiceContext& context_;
+  CallContext& call_;
   const char* const method_;
   std::shared_ptr<Work> work_;
 };
@@ -55,8 +59,8 @@ class CallReactor : public Reactor, public Listener {
 class StillReactor final
     : public CallReactor<grpc::ServerUnaryReactor, StillJob, StillJob::Receiver> {
  public:
-  StillReactor(ServiceContext& context, v1::RenderStillResponse& response)
-      : CallReactor(context, "RenderStill"), response_(response) {}
+  StillReactor(ServiceContext& context, CallContext& call, v1::RenderStillResponse& response)
+      : CallReactor(context, call, "RenderStill"), response_(response) {}
 
   void Deliver(v1::RenderBatchResponse pictures) override {
     response_.mutable_images()->Swap(pictures.mutable_images());
@@ -71,7 +75,8 @@ class StillReactor final
 class BatchReactor final : public CallReactor<grpc::ServerWriteReactor<v1::RenderBatchResponse>,
                                               StillJob, StillJob::Receiver> {
  public:
-  explicit BatchReactor(ServiceContext& context) : CallReactor(context, "RenderBatch") {}
+  BatchReactor(ServiceContext& context, CallContext& call)
+      : CallReactor(context, call, "RenderBatch") {}
 
   void Deliver(v1::RenderBatchResponse pictures) override {
     response_ = std::move(pictures);
@@ -89,12 +94,14 @@ class BatchReactor final : public CallReactor<grpc::ServerWriteReactor<v1::Rende
 
 class StreamReactor final
     : public CallReactor<grpc::ServerBidiReactor<v1::StreamRequest, v1::StreamResponse>,
-                         StreamSession, StreamSession::Transport> {
+                         ViewerSession, ViewerSession::Transport> {
  public:
-  explicit StreamReactor(ServiceContext& context) : CallReactor(context, "Stream") {}
+  StreamReactor(ServiceContext& context, CallContext& call)
+      : CallReactor(context, call, "Stream") {}
 
   void Read(v1::StreamRequest& request) override { StartRead(&request); }
   void Write(const v1::StreamResponse& response) override { StartWrite(&response); }
+  void Cancel() override { call().TryCancel(); }
   void OnReadDone(bool ok) override { work().OnRead(ok); }
   void OnWriteDone(bool ok) override { work().OnWritten(ok); }
 };
@@ -103,46 +110,71 @@ class RenderService final : public v1::RenderService::CallbackService {
  public:
   explicit RenderService(ServiceContext& context) : context_(context) {}
 
-  grpc::ServerUnaryReactor* ListScenes(grpc::CallbackServerContext* call,
-                                       const v1::ListScenesRequest* /*request*/,
-                                       v1::ListScenesResponse* response) override {
-    *response = context_.scenes.List();
-    return Answer(*call, "ListScenes", absl::OkStatus());
+  // It has no rate, since a gateway asks it before it shows the metrics of an overloaded server.
+  grpc::ServerUnaryReactor* DescribeServer(CallContext* call,
+                                           const v1::DescribeServerRequest* /*request*/,
+                                           v1::DescribeServerResponse* response) override {
+    const absl::StatusOr<Caller> caller = Identify(context_, *call);
+    if (caller.ok()) {
+      response->set_version(AFAR_VERSION);
+      response->set_backend(BackendName(context_.backend->kind));
+      for (const v1::Codec codec : context_.encoders.codecs()) response->add_codecs(codec);
+      response->set_role(caller->is_admin ? v1::ROLE_ADMIN : v1::ROLE_VIEWER);
+      response->set_accepts_uploads(context_.has_store);
+      response->set_max_viewers(context_.limits.viewers);
+      response->set_instance(context_.instance);
+    }
+    return Answer(*call, "DescribeServer", caller.status());
   }
 
-  grpc::ServerUnaryReactor* DescribeScene(grpc::CallbackServerContext* call,
+  grpc::ServerUnaryReactor* ListScenes(CallContext* call, const v1::ListScenesRequest* /*request*/,
+                                       v1::ListScenesResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (caller.ok()) {
+      for (v1::SceneInfo& scene : context_.scenes->List(*caller)) {
+        *response->add_scenes() = std::move(scene);
+      }
+    }
+    return Answer(*call, "ListScenes", caller.status());
+  }
+
+  grpc::ServerUnaryReactor* DescribeScene(CallContext* call,
                                           const v1::DescribeSceneRequest* request,
                                           v1::DescribeSceneResponse* response) override {
-    absl::StatusOr<v1::DescribeSceneResponse> described = context_.scenes.Describe(*request);
-    if (described.ok()) response->Swap(&*described);
-    return Answer(*call, "DescribeScene", described.status());
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (!caller.ok()) return Answer(*call, "DescribeScene", caller.status());
+    grpc::ServerUnaryReactor* reactor = call->DefaultReactor();
+    context_.scenes->Load(request->scene(), *caller, [=, this](const auto& scene) {
+      if (scene.ok()) *response = DescriptionOf(**scene, request->with_objects());
+      reactor->Finish(Conclude(context_, *call, "DescribeScene", scene.status()));
+    });
+    return reactor;
   }
 
-  grpc::ServerUnaryReactor* RenderStill(grpc::CallbackServerContext* /*call*/,
-                                        const v1::RenderStillRequest* request,
+  grpc::ServerUnaryReactor* RenderStill(CallContext* call, const v1::RenderStillRequest* request,
                                         v1::RenderStillResponse* response) override {
     v1::RenderBatchRequest batch;
     batch.set_scene(request->scene());
     *batch.add_views() = request->view();
     *batch.mutable_outputs() = request->outputs();
-    return (new StillReactor(context_, *response))->Begin(std::move(batch));
+    return (new StillReactor(context_, *call, *response))->Begin(std::move(batch));
   }
 
   grpc::ServerWriteReactor<v1::RenderBatchResponse>* RenderBatch(
-      grpc::CallbackServerContext* /*call*/, const v1::RenderBatchRequest* request) override {
-    return (new BatchReactor(context_))->Begin(*request);
+      CallContext* call, const v1::RenderBatchRequest* request) override {
+    return (new BatchReactor(context_, *call))->Begin(*request);
   }
 
   grpc::ServerBidiReactor<v1::StreamRequest, v1::StreamResponse>* Stream(
-      grpc::CallbackServerContext* /*call*/) override {
-    return (new StreamReactor(context_))->Begin();
+      CallContext* call) override {
+    return (new StreamReactor(context_, *call))->Begin();
   }
 
  private:
-  grpc::ServerUnaryReactor* Answer(grpc::CallbackServerContext& call, const char* method,
+  grpc::ServerUnaryReactor* Answer(CallContext& call, const char* method,
                                    const absl::Status& status) {
     grpc::ServerUnaryReactor* reactor = call.DefaultReactor();
-    reactor->Finish(Conclude(context_, method, status));
+    reactor->Finish(Conclude(context_, call, method, status));
     return reactor;
   }
 

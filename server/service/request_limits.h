@@ -1,8 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 
-// What one request may ask of a server, and what all may ask together. docs/protocol.md lists them.
+// What one request may ask of a server, and what all may ask together.
+// docs/operations.md lists them.
 
 namespace afar {
 
@@ -24,11 +26,31 @@ inline constexpr uint64_t kMaxResponseBytes = uint64_t{1536} << 20;
 // A generous guess at frame buffers, history and the encoder's own frames.
 inline constexpr uint64_t kWorkingBytesPerPixel = 160;
 
+// A stream's messages each second, and at once: a recording may send all its views ahead.
+inline constexpr double kMaxMessageRate = 2000;
+inline constexpr double kMaxMessageBurst = 2.5 * kMaxWaitingViews;
+
+// What a refused caller is told to wait. Places and memory come free at no time that is known.
+inline constexpr std::chrono::milliseconds kRetryWhenBusyAfter(1000);
+
 struct Limits {
   uint32_t viewers = 64;
   uint32_t still_calls = 32;
-  // For the pictures of all viewers and stills, in bytes. 0 means half of the machine's memory.
+  uint32_t connections = 1024;
+  uint32_t request_rate = 200;  // Calls a second, for each token. 0 means any.
+  uint32_t samples = 65536;     // For each pixel.
+  uint64_t still_pixels = uint64_t{16384} * 16384;
+  // For the pictures of all viewers and stills, in bytes. 0 means 40% of the machine's memory.
   uint64_t picture_bytes = 0;
+};
+
+// A stream's clocks. Only tests change them.
+struct StreamTimes {
+  std::chrono::milliseconds tick{250};        // How often the others are looked at.
+  std::chrono::milliseconds heartbeat{3000};  // Of silence either way, before one is sent.
+  std::chrono::milliseconds dead{9000};       // Of silence from the client.
+  std::chrono::milliseconds rest{1000};       // With no frame, before a small one is redrawn whole.
+  std::chrono::milliseconds idle{5000};  // With no frame, before buffers and encoder are freed.
 };
 
 }  // namespace afar

@@ -25,8 +25,10 @@ absl::Status CheckCount(const char* what, int count, int most) {
 
 }  // namespace
 
-StillJob::StillJob(ServiceContext& context, v1::RenderBatchRequest request, Receiver& receiver)
+StillJob::StillJob(ServiceContext& context, Caller caller, v1::RenderBatchRequest request,
+                   Receiver& receiver)
     : context_(context),
+      caller_(std::move(caller)),
       receiver_(receiver),
       request_(std::move(request)),
       place_(context.still_calls),
@@ -35,19 +37,34 @@ StillJob::StillJob(ServiceContext& context, v1::RenderBatchRequest request, Rece
 }
 
 void StillJob::Start() {
-  if (place_.Resize(1)) return Resume();
-  End(absl::ResourceExhaustedError(absl::StrCat("the server is busy with its limit of ",
-                                                context_.still_calls.limit(),
-                                                " calls for stills; try again later")));
+  if (!place_.Resize(1)) {
+    return End(
+        ServiceContext::Busy(absl::StrCat("the server is busy with its limit of ",
+                                          context_.still_calls.limit(), " calls for stills")));
+  }
+  const absl::MutexLock lock(&mutex_);
+  loading_ = true;
+  context_.scenes->Load(request_.scene(), caller_, [weak = weak_from_this()](auto scene) {
+    if (const std::shared_ptr<StillJob> self = weak.lock()) self->OnLoaded(std::move(scene));
+  });
+}
+
+void StillJob::OnLoaded(absl::StatusOr<SceneLibrary::ScenePointer> scene) {
+  const absl::MutexLock lock(&mutex_);
+  if (!std::exchange(loading_, false)) return;
+  aborted_.Update(scene.status());
+  if (scene.ok()) scene_ = *std::move(scene);
+  Resume();
 }
 
 void StillJob::Resume() {
-  context_.still_queue.Post([self = shared_from_this()] { self->RunTask(); });
+  context_.background_queue.Post([self = shared_from_this()] { self->RunTask(); }, share_);
 }
 
 void StillJob::Abort(const absl::Status& why) {
   const absl::MutexLock lock(&mutex_);
   aborted_.Update(why);
+  if (std::exchange(loading_, false)) Resume();
 }
 
 void StillJob::RunTask() {
@@ -64,7 +81,7 @@ absl::Status StillJob::Step() {
     const absl::MutexLock lock(&mutex_);
     AFAR_RETURN_IF_ERROR(aborted_);
   }
-  if (scene_ == nullptr) return Admit();
+  if (!std::exchange(admitted_, true)) return Admit();
   const v1::View& view = request_.views(view_);
   if (still_ == nullptr) {
     AFAR_ASSIGN_OR_RETURN(still_,
@@ -74,14 +91,13 @@ absl::Status StillJob::Step() {
   AFAR_ASSIGN_OR_RETURN(*pictures_.add_images(), still_->Finish());
   if (!pictures_.has_view()) *pictures_.mutable_view() = still_->view();
   still_.reset();
-  context_.metrics.CountStill();
+  context_.metrics.Count(Metrics::kStill);
   return absl::OkStatus();
 }
 
 absl::Status StillJob::Admit() {
   AFAR_RETURN_IF_ERROR(CheckCount("views", request_.views_size(), kMaxBatchViews));
   AFAR_RETURN_IF_ERROR(CheckCount("outputs", request_.outputs_size(), kMaxOutputs));
-  AFAR_ASSIGN_OR_RETURN(scene_, context_.scenes.Find(request_.scene()));
   uint64_t bytes = 0;
   for (int i = 0; i < request_.views_size(); ++i) {
     const absl::StatusOr<uint64_t> needed = CheckView(request_.views(i));
@@ -90,7 +106,11 @@ absl::Status StillJob::Admit() {
     bytes = std::max(bytes, *needed);
   }
   if (memory_.Resize(bytes)) return absl::OkStatus();
-  return absl::ResourceExhaustedError("the server has no memory left for a picture of this size");
+  if (bytes > context_.picture_bytes.limit()) {
+    return absl::ResourceExhaustedError(
+        "the server has too little memory for a picture this large");
+  }
+  return ServiceContext::Busy("the server has no memory left for a picture of this size");
 }
 
 absl::StatusOr<uint64_t> StillJob::CheckView(const v1::View& view) const {
@@ -99,7 +119,13 @@ absl::StatusOr<uint64_t> StillJob::CheckView(const v1::View& view) const {
   for (const v1::StillOutput& output : request_.outputs()) {
     AFAR_ASSIGN_OR_RETURN(const auto still, Still::Create(scene_, view, output));
     pixels = uint64_t{still->view().size().width()} * still->view().size().height();
+    AFAR_RETURN_IF_ERROR(context_.CheckSamples(still->view()));
     result_bytes += pixels * BytesPerPixel(still->view(), output);
+  }
+  if (pixels > context_.limits.still_pixels) {
+    return absl::InvalidArgumentError(absl::StrCat("the view has ", pixels,
+                                                   " pixels, but this server's limit is ",
+                                                   context_.limits.still_pixels));
   }
   if (result_bytes > kMaxResponseBytes) {
     return absl::InvalidArgumentError(absl::StrCat("the view's pictures take ", result_bytes >> 20,
@@ -113,6 +139,8 @@ absl::StatusOr<uint64_t> StillJob::CheckView(const v1::View& view) const {
 
 void StillJob::End(const absl::Status& status) {
   still_.reset();
+  scene_.reset();
+  context_.has_freed_memory = true;
   memory_.Release();
   place_.Release();
   receiver_.Finish(status);

@@ -25,7 +25,8 @@ class StillJob final : public Call, public std::enable_shared_from_this<StillJob
     virtual void Finish(const absl::Status& status) = 0;
   };
 
-  StillJob(ServiceContext& context, v1::RenderBatchRequest request, Receiver& receiver);
+  StillJob(ServiceContext& context, Caller caller, v1::RenderBatchRequest request,
+           Receiver& receiver);
 
   // Returns at once, as does Resume().
   void Start();
@@ -34,6 +35,7 @@ class StillJob final : public Call, public std::enable_shared_from_this<StillJob
   void Abort(const absl::Status& why) override;
 
  private:
+  void OnLoaded(absl::StatusOr<SceneLibrary::ScenePointer> scene);
   void RunTask();
   absl::Status Step();
 
@@ -46,16 +48,20 @@ class StillJob final : public Call, public std::enable_shared_from_this<StillJob
   void End(const absl::Status& status);
 
   ServiceContext& context_;
+  const Caller caller_;
   Receiver& receiver_;
+  const std::shared_ptr<WorkQueue::Share> share_ = std::make_shared<WorkQueue::Share>();
 
   absl::Mutex mutex_;
   absl::Status aborted_ ABSL_GUARDED_BY(mutex_);
+  bool loading_ ABSL_GUARDED_BY(mutex_) = false;  // Whoever clears it goes on with the job.
 
   // Only one task runs at a time.
   v1::RenderBatchRequest request_;
   Lease place_;
   Lease memory_;
-  std::shared_ptr<const Scene> scene_;  // Null until the job is admitted.
+  std::shared_ptr<const Scene> scene_;
+  bool admitted_ = false;
   int view_ = 0;
   std::unique_ptr<Still> still_;
   v1::RenderBatchResponse pictures_;

@@ -1,7 +1,6 @@
 #include "server/service/view_queue.h"
 
 #include <absl/strings/str_format.h>
-#include <absl/time/clock.h>
 
 #include <algorithm>
 
@@ -23,31 +22,33 @@ absl::Status CheckVideoSize(uint64_t width, uint64_t height) {
 
 }  // namespace
 
-ViewQueue::ViewQueue(ServiceContext& context, std::shared_ptr<const Scene> scene, bool keeps_all)
-    : metrics_(context.metrics),
-      scene_(std::move(scene)),
-      keeps_all_(keeps_all),
-      memory_(context.picture_bytes) {}
+ViewQueue::ViewQueue(ServiceContext& context, bool keeps_all)
+    : context_(context), keeps_all_(keeps_all), memory_(context.picture_bytes) {}
 
-absl::Status ViewQueue::Push(v1::ViewUpdate update) {
-  v1::View& view = *update.mutable_view();
+absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scene) {
+  v1::View& view = next.view;
   view.DiscardUnknownFields();  // They could be of any size.
-  const v1::Size size = view.has_size() ? view.size() : scene_->info().default_view().size();
+  const v1::Size size = view.has_size() ? view.size() : scene->info().default_view().size();
   AFAR_RETURN_IF_ERROR(CheckVideoSize(size.width(), size.height()));
-  AFAR_RETURN_IF_ERROR(scene_->Resolve(view).status());
+  AFAR_ASSIGN_OR_RETURN(next.resolved, scene->Resolve(view));
+  AFAR_RETURN_IF_ERROR(context_.CheckSamples(next.resolved));
   if (views_.size() >= kMaxWaitingViews) {
     return absl::ResourceExhaustedError(
         absl::StrCat("more than ", kMaxWaitingViews, " views are waiting for their frames"));
   }
-  const uint64_t bytes = kWorkingBytesPerPixel * size.width() * size.height();
+  const uint64_t bytes = kWorkingBytesPerPixel * next.pixels();
+  if (bytes > context_.picture_bytes.limit()) {
+    return absl::ResourceExhaustedError("the server has too little memory for video of this size");
+  }
   if (bytes > memory_.amount() && !memory_.Resize(bytes)) {
-    return absl::ResourceExhaustedError("the server has no memory left for a video of this size");
+    return ServiceContext::Busy("the server has no memory left for a video of this size");
   }
   if (!keeps_all_ && !views_.empty()) {
     views_.clear();
-    metrics_.CountSkippedView();
+    context_.metrics.Count(Metrics::kSkippedView);
   }
-  views_.push_back({update.view_number(), std::move(view), absl::Now(), bytes});
+  next.scene = std::move(scene);
+  views_.push_back(std::move(next));
   return absl::OkStatus();
 }
 
@@ -55,8 +56,12 @@ WaitingView ViewQueue::Pop() {
   WaitingView next = std::move(views_.front());
   views_.pop_front();
   // With no larger view to come, the lease can only shrink, which never fails.
-  if (views_.empty()) static_cast<void>(memory_.Resize(next.bytes));
+  if (views_.empty()) static_cast<void>(memory_.Resize(kWorkingBytesPerPixel * next.pixels()));
   return next;
+}
+
+void ViewQueue::Rest() {
+  if (views_.empty()) memory_.Release();
 }
 
 }  // namespace afar

@@ -1,38 +1,48 @@
 #pragma once
 
 #include <absl/status/status.h>
-#include <absl/time/time.h>
 
+#include <chrono>
 #include <deque>
 #include <memory>
+#include <optional>
 
-#include "afar/v1/service.pb.h"
+#include "afar/v1/stream.pb.h"
 #include "server/service/service_context.h"
 
 namespace afar {
 
 struct WaitingView {
   uint64_t number = 0;
-  v1::View view;
-  absl::Time arrived;
-  uint64_t bytes = 0;  // The memory that its frames take.
+  v1::View view;  // As the client sent it.
+  // Not set if it is the server that wants it drawn again.
+  std::optional<std::chrono::steady_clock::time_point> arrived;
+  bool whole = false;  // It is drawn at full size, however slow the link.
+
+  // Set by the queue.
+  std::shared_ptr<const Scene> scene;
+  v1::View resolved;
+
+  uint64_t pixels() const { return uint64_t{resolved.size().width()} * resolved.size().height(); }
 };
 
 // A stream's views that are checked and not yet rendered: the newest alone, or all for a recording.
 // It holds the stream's part of the picture memory. Not thread-safe.
 class ViewQueue {
  public:
-  ViewQueue(ServiceContext& context, std::shared_ptr<const Scene> scene, bool keeps_all);
+  ViewQueue(ServiceContext& context, bool keeps_all);
 
   // On an error the queue is as it was.
-  absl::Status Push(v1::ViewUpdate update);
+  absl::Status Push(WaitingView next, std::shared_ptr<const Scene> scene);
 
   bool empty() const { return views_.empty(); }
   WaitingView Pop();
 
+  // Gives the memory back, unless a view waits.
+  void Rest();
+
  private:
-  Metrics& metrics_;
-  const std::shared_ptr<const Scene> scene_;
+  ServiceContext& context_;
   const bool keeps_all_;
   Lease memory_;
   std::deque<WaitingView> views_;

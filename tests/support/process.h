@@ -26,6 +26,7 @@ class Process {
   // process ends first, or takes a minute.
   std::string WaitForLine(const std::string& prefix);
 
+  pid_t id() const { return id_; }
   void Signal(int number) const;
   Outcome Wait();
 

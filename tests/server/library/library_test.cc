@@ -6,6 +6,7 @@
 #include "common/file.h"
 #include "server/library/pack_cache.h"
 #include "server/library/recipe_file.h"
+#include "server/library/scene_folders.h"
 #include "server/library/scene_loader.h"
 #include "tests/support/files.h"
 #include "tests/support/status_matchers.h"
@@ -78,15 +79,43 @@ TEST(RecipeForTest, CompilesOnlyWhatThePicturesNeed) {
   }
 }
 
-TEST(ExpandFoldersTest, FindsScenesAndPrefersPacks) {
+TEST(SceneFoldersTest, FindsScenesAndPrefersPacks) {
   const TemporaryFolder folder;
   for (const char* name :
        {"b.OBJ", "a.obj", "a.afar", "b.mtl", "._c.glb", "deep/d.ply", "none/x"}) {
     folder.Write(name, "x");
   }
-  EXPECT_THAT(Must(ExpandFolders({folder.path(), "z.glb"})),
-              ElementsAre(folder / "a.afar", folder / "b.OBJ", "z.glb"));
-  EXPECT_TRUE(FailsWith(ExpandFolders({folder / "none"}), absl::StatusCode::kNotFound, "none"));
+  EXPECT_THAT(Must(ScenesIn(folder.path())), ElementsAre(folder / "a.afar", folder / "b.OBJ"));
+  EXPECT_THAT(Must(ScenesIn(folder / "none")), testing::IsEmpty());
+  EXPECT_TRUE(
+      FailsWith(SceneFolders::Open({folder / "z.glb"}), absl::StatusCode::kNotFound, "z.glb"));
+  EXPECT_TRUE(FailsWith(SceneFolders::Open({folder.path(), folder.Write("deep/a.ply", "x")}),
+                        absl::StatusCode::kInvalidArgument, "another scene is named 'a'"));
+}
+
+TEST(SceneFoldersTest, WaitsForAFileToSettle) {
+  const TemporaryFolder folder;
+  folder.Write("in/a.afar", "1");
+  SceneFolders folders = Must(SceneFolders::Open({folder / "in"}));
+  const auto bytes_after_poll = [&](const std::string& urgent = "") {
+    folders.Poll(urgent);
+    return folders.files().contains("a") ? folders.files().at("a").version.bytes : -1;
+  };
+  folder.Write("in/a.afar", "12");
+  EXPECT_EQ(bytes_after_poll(), 1);
+  folder.Write("in/a.afar", "123");
+  EXPECT_EQ(bytes_after_poll(), 1);
+  EXPECT_EQ(bytes_after_poll(), 3);
+  fs::remove(folder / "in/a.afar");
+  EXPECT_EQ(bytes_after_poll(), 3);
+  folder.Write("in/a.afar", "1234");
+  EXPECT_EQ(bytes_after_poll("a"), 4);
+
+  fs::rename(folder / "in", folder / "unmounted");
+  for (int i = 0; i < 3; ++i) EXPECT_EQ(bytes_after_poll(), 4);
+  fs::create_directory(folder / "in");
+  folders.Poll();
+  EXPECT_EQ(bytes_after_poll(), -1);
 }
 
 // Its "pack" is the scene file's text, then the texture's, then a full stop.

@@ -1,1 +1,4 @@
-afar_test(service SOURCES service_test.cc DEPS afar_client afar_service)
+afar_test(service
+  SOURCES access_test.cc scenes_test.cc server_test.cc still_test.cc stream_test.cc upkeep_test.cc
+  DEPS afar_test_server)
+afar_test(rate_control SOURCES rate_control_test.cc DEPS afar_service)

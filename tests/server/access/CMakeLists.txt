@@ -1,0 +1,1 @@
+afar_test(access SOURCES gatekeeper_test.cc DEPS afar_access)

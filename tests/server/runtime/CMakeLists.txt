@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+
+afar_test(runtime SOURCES runtime_test.cc DEPS afar_runtime nlohmann_json::nlohmann_json)
