@@ -45,7 +45,7 @@ WORKDIR /var/lib/afar
 EXPOSE 8080 50051
 HEALTHCHECK --interval=10s --timeout=5s --start-period=2m CMD ["afar-health-check"]
 # Process 1 ignores a signal that it has no handler for yet, and inherits orphans.
-ENTRYPOINT ["tini", "--", "afar"]
+ENTRYPOINT ["tini", "-s", "--", "afar"]
 CMD ["serve", "--store", "/var/lib/afar/store"]
 
 FROM runtime AS cuda
