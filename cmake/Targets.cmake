@@ -5,6 +5,14 @@ target_include_directories(afar_options INTERFACE "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(afar_options INTERFACE
   AFAR_WITH_CUDA=$<BOOL:${AFAR_WITH_CUDA}> AFAR_WITH_WIDE_LANES=$<BOOL:${AFAR_WITH_WIDE_LANES}>)
 
+# Other builds declare it too, so that it is linted.
+add_library(afar_tsan_hooks OBJECT EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/tests/support/tsan_hooks.cc")
+if(AFAR_SANITIZE STREQUAL "thread")
+  target_compile_options(afar_tsan_hooks PRIVATE -fno-sanitize=thread)
+  target_link_libraries(afar_options INTERFACE
+    afar_tsan_hooks $<TARGET_OBJECTS:afar_tsan_hooks> TBB::tbb -rdynamic)
+endif()
+
 # Adds the named folders, or with no names every folder below this one, that have a CMakeLists.txt.
 macro(afar_add_subdirectories)
   set(afar_patterns ${ARGN})

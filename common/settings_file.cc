@@ -1,6 +1,7 @@
 #include "common/settings_file.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
 #include "common/status.h"
@@ -34,7 +35,9 @@ absl::StatusOr<std::vector<Setting>> ReadSettingsFile(const std::filesystem::pat
   AFAR_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path));
   std::vector<Setting> settings;
   int number = 0;
-  for (absl::string_view line : absl::StrSplit(text, '\n')) {
+  // Lines that were copied from a web page may have no-break spaces.
+  const std::string plain = absl::StrReplaceAll(text, {{"\u00a0", " "}});
+  for (absl::string_view line : absl::StrSplit(plain, '\n')) {
     const std::string origin = absl::StrCat(Printable(path.string()), ": line ", ++number);
     line = absl::StripAsciiWhitespace(line);
     if (line.empty() || line.front() == '#') continue;

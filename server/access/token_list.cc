@@ -1,14 +1,12 @@
 #include "server/access/token_list.h"
 
-#include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
-#include <algorithm>
-
 #include "common/status.h"
 #include "common/text.h"
+#include "common/token_syntax.h"
 
 namespace afar {
 namespace {
@@ -30,11 +28,6 @@ absl::StatusOr<std::vector<std::string>> WordsOf(const std::string& line) {
   return words;
 }
 
-// These need no escape in a header, a URL or a WebSocket's subprotocol.
-bool IsTokenCharacter(char c) {
-  return absl::ascii_isalnum(c) || c == '.' || c == '_' || c == '~' || c == '-';
-}
-
 Caller WithDigestOf(std::string_view token) {
   Caller caller;
   SHA256(reinterpret_cast<const uint8_t*>(token.data()), token.size(), caller.digest.data());
@@ -47,11 +40,9 @@ absl::StatusOr<Caller> ParseCaller(const std::vector<std::string>& words) {
     return absl::InvalidArgumentError("the second word must be the role, viewer or admin");
   }
   const std::string& token = words[2];
-  if (token.size() < TokenList::kLeastTokenLength || token.size() > TokenList::kMostTokenLength ||
-      !std::ranges::all_of(token, IsTokenCharacter)) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "a token has ", TokenList::kLeastTokenLength, " to ", TokenList::kMostTokenLength,
-        " letters, digits and marks of ._~- (`openssl rand -hex 24` makes one)"));
+  if (!IsWellFormedToken(token)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(kTokenRule, " (`openssl rand -hex 24` makes one)"));
   }
   Caller caller = WithDigestOf(token);
   caller.name = words[0];

@@ -25,9 +25,6 @@ struct Caller {
 // A token file: lines of `NAME ROLE TOKEN [SCENE...]`.
 class TokenList {
  public:
-  static constexpr size_t kLeastTokenLength = 16;
-  static constexpr size_t kMostTokenLength = 256;
-
   // An error names the line, and quotes none of it: any word might be a misplaced token.
   static absl::StatusOr<TokenList> Parse(const std::string& text);
 

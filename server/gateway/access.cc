@@ -5,23 +5,14 @@
 #include <absl/strings/str_cat.h>
 #include <absl/strings/strip.h>
 
-#include <algorithm>
 #include <optional>
 
 #include "common/address.h"
 #include "common/text.h"
+#include "common/token_syntax.h"
 
 namespace afar {
 namespace {
-
-constexpr size_t kShortestToken = 16;
-constexpr size_t kLongestToken = 256;
-
-// RFC 3986's unreserved characters.
-bool IsPlain(absl::string_view text) {
-  return std::all_of(text.begin(), text.end(),
-                     [](char c) { return absl::ascii_isalnum(c) || absl::StrContains("._~-", c); });
-}
 
 std::optional<absl::string_view> FindToken(const HttpRequest& request) {
   // Any other scheme is meant for a proxy in front.
@@ -42,7 +33,7 @@ std::optional<Address> ParseAuthority(absl::string_view text, uint16_t usual_por
   if (!address) address = ParseAddress(absl::StrCat(lower, ":", usual_port));
   if (!address || IsNumeric(*address)) return address;
   if (address->host.ends_with('.')) address->host.pop_back();
-  if (address->host.empty() || !IsPlain(address->host)) return std::nullopt;
+  if (address->host.empty() || !IsUnreserved(address->host)) return std::nullopt;
   return address;
 }
 
@@ -62,11 +53,7 @@ std::optional<std::string> ParseOrigin(const std::string& text) {
 absl::StatusOr<std::string> TokenOf(const HttpRequest& request) {
   const std::optional<absl::string_view> token = FindToken(request);
   if (!token) return std::string();
-  if (token->size() < kShortestToken || token->size() > kLongestToken || !IsPlain(*token)) {
-    return absl::UnauthenticatedError(
-        absl::StrCat("a token has ", kShortestToken, " to ", kLongestToken,
-                     " characters: letters, digits, '.', '_', '~' and '-'"));
-  }
+  if (!IsWellFormedToken(*token)) return absl::UnauthenticatedError(kTokenRule);
   return std::string(*token);
 }
 

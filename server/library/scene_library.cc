@@ -40,7 +40,7 @@ absl::StatusOr<std::unique_ptr<SceneLibrary>> SceneLibrary::Open(
   for (const auto& [name, file] : files) {
     const auto entry = std::make_shared<Entry>(Entry{.name = name, .file = file});
     const bool is_named = std::ranges::count(library->options_.paths, file.path) > 0;
-    if (is_named) entry->receivers.emplace_back([](const absl::StatusOr<ScenePointer>&) {});
+    entry->loads_at_start = is_named;
     {
       const absl::MutexLock lock(&library->mutex_);
       library->entries_[name] = entry;

@@ -93,6 +93,7 @@ class SceneLibrary {
     Clock::time_point last_used;
     absl::Status fault;  // Of the file as it is now. A scene that is loaded then has no other copy.
     Clock::time_point failed;
+    bool loads_at_start = false;
     bool updating = false;
     bool removed = false;
     std::vector<Receiver> receivers;

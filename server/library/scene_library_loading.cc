@@ -51,7 +51,8 @@ void SceneLibrary::StartUpdate(const std::shared_ptr<Entry>& entry) {
 absl::Status SceneLibrary::Update(const std::shared_ptr<Entry>& entry, Progress* at_start) {
   absl::ReleasableMutexLock before(&mutex_);
   const SceneFile file = entry->file;
-  const bool is_wanted = entry->scene != nullptr || !entry->receivers.empty();
+  const bool is_wanted = std::exchange(entry->loads_at_start, false) || entry->scene != nullptr ||
+                         !entry->receivers.empty();
   before.Release();
 
   ScenePointer scene;

@@ -85,6 +85,7 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   Transport& transport_;
   const std::shared_ptr<WorkQueue::Share> live_share_ = std::make_shared<WorkQueue::Share>();
   const std::shared_ptr<WorkQueue::Share> background_share_ = std::make_shared<WorkQueue::Share>();
+  const std::shared_ptr<WorkQueue::Share> encode_share_ = std::make_shared<WorkQueue::Share>();
 
   absl::Mutex mutex_;  // Guards all that follows.
   Lease place_;

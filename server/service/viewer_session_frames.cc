@@ -39,7 +39,8 @@ void ViewerSession::StartFrames() {
     context_.encode_queue.Post(
         [self = shared_from_this(), keyframe = std::exchange(wants_keyframe_, false)] {
           self->EncodeTask(keyframe);
-        });
+        },
+        encode_share_);
   }
   if (!rendering_ && WantsFrame() && HasRoomForFrame() && !AwaitsNextView()) {
     rendering_ = true;

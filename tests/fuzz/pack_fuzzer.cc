@@ -120,6 +120,7 @@ void OpenAndDraw(std::string_view bytes) {
   static const auto backend =
       std::make_shared<const Backend>(Backend{.device = std::make_unique<CheckedDevice>()});
   const std::string path = PathOf(bytes);
+  Scene::Peek(path, "fuzzed").IgnoreError();
   // Scene::Open() gives no chance to place guards, so the loaders first run by themselves.
   if (absl::StatusOr<std::unique_ptr<Pack>> pack = Pack::Open(path); pack.ok()) {
     const Guards guards(**pack);

@@ -8,6 +8,7 @@
 #include "renderer/egl/resolve_kernel.h"
 #include "renderer/pipeline/trial.h"
 #include "tests/support/status_matchers.h"
+#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -21,31 +22,17 @@ std::shared_ptr<Backend> EglWith(std::unique_ptr<Device> device) {
 }
 
 // As if the rasteriser's picture reached the kernels two rows out of place.
-class SlippingDevice final : public Device {
+class SlippingDevice final : public WrappedDevice {
  public:
-  std::string Description() const override { return "slipping"; }
-  bool SharesHostMemory() const override { return true; }
-  absl::StatusOr<void*> Allocate(size_t bytes) override { return cpu_->Allocate(bytes); }
-  void Free(void* memory) override { cpu_->Free(memory); }
-  absl::Status CopyToDevice(void* to, const void* from, size_t bytes) override {
-    return cpu_->CopyToDevice(to, from, bytes);
-  }
-  absl::Status CopyToHost(void* to, const void* from, size_t bytes) override {
-    return cpu_->CopyToHost(to, from, bytes);
-  }
-  absl::Status Finish() override { return cpu_->Finish(); }
-
   absl::Status Run(const KernelCode& code, const void* kernel, uint32_t count) override {
-    if (code.one_lane != CodeOf<ResolveIdsKernel>().one_lane) return cpu_->Run(code, kernel, count);
+    if (code.one_lane != CodeOf<ResolveIdsKernel>().one_lane)
+      return WrappedDevice::Run(code, kernel, count);
     ResolveIdsKernel slipped = *static_cast<const ResolveIdsKernel*>(kernel);
     std::vector<uint32_t> ids(2 * 2 * slipped.grid.BlockColumns() * kBlockSide);
     ids.insert(ids.end(), slipped.ids, slipped.ids + 2 * count);
     slipped.ids = ids.data();
-    return cpu_->Run(code, &slipped, count);
+    return WrappedDevice::Run(code, &slipped, count);
   }
-
- private:
-  std::unique_ptr<Device> cpu_ = MakeCpuDevice();
 };
 
 TEST(Backend, EglStartsWhenAskedFor) {

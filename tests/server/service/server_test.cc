@@ -7,6 +7,7 @@
 #include "tests/server/service/raw_call.h"
 #include "tests/server/service/service_test.h"
 #include "tests/support/relay.h"
+#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -57,28 +58,17 @@ TEST_F(ServiceTest, CountsSoftwareEncodingOnlyWhereHardwareWasExpected) {
 }
 
 // The CPU, until it is broken.
-class FailingDevice final : public Device {
+class FailingDevice final : public WrappedDevice {
  public:
   explicit FailingDevice(const std::atomic<bool>& broken) : broken_(broken) {}
 
-  std::string Description() const override { return "failing"; }
-  bool SharesHostMemory() const override { return true; }
-  absl::StatusOr<void*> Allocate(size_t bytes) override { return cpu_->Allocate(bytes); }
-  void Free(void* memory) override { cpu_->Free(memory); }
-  absl::Status CopyToDevice(void* to, const void* from, size_t bytes) override {
-    return cpu_->CopyToDevice(to, from, bytes);
-  }
-  absl::Status CopyToHost(void* to, const void* from, size_t bytes) override {
-    return cpu_->CopyToHost(to, from, bytes);
-  }
   absl::Status Run(const KernelCode& code, const void* kernel, uint32_t count) override {
-    return broken_ ? absl::InternalError("the device is lost") : cpu_->Run(code, kernel, count);
+    if (broken_) return absl::InternalError("the device is lost");
+    return WrappedDevice::Run(code, kernel, count);
   }
-  absl::Status Finish() override { return cpu_->Finish(); }
 
  private:
   const std::atomic<bool>& broken_;
-  const std::unique_ptr<Device> cpu_ = MakeCpuDevice();
 };
 
 TEST_F(UnstartedTest, IsReadyOnlyWhileItCanMakeAFrame) {

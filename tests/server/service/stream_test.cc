@@ -1,4 +1,5 @@
 #include <future>
+#include <set>
 
 #include "common/view_options.h"
 #include "server/encode/codec_names.h"
@@ -53,6 +54,24 @@ TEST_F(ServiceTest, RefinesAtRestAndThenCostsNothing) {
   EXPECT_EQ(Metric(kFrames), 6);
   EXPECT_EQ(Metric(R"(afar_stage_seconds_count{stage="encode"})"), 6);
   EXPECT_EQ(Metric("afar_view_latency_seconds_count"), 1);
+}
+
+TEST_F(ServiceTest, RefinesOnlyOnceViewsStopComing) {
+  Viewer viewer = Watch();
+  std::set<uint64_t> refined;
+  uint64_t last = 0;
+  for (int i = 0; i < 40; ++i) {
+    last = viewer.stream.SendView(ViewOfPatch(i % 4));
+    v1::VideoFrame frame;
+    do {
+      frame = viewer.Next();
+      if (frame.samples() > 1) refined.insert(frame.view_number());
+    } while (frame.view_number() != last);
+    absl::SleepFor(absl::Milliseconds(15));
+  }
+  // The first view is no movement yet, and a busy machine makes pauses.
+  EXPECT_LT(refined.size(), 30);
+  EXPECT_EQ(viewer.Converge(last).samples(), 16);
 }
 
 TEST_F(ServiceTest, SendsOneKeyframeOnRequestEvenAtRest) {
