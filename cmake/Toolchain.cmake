@@ -25,6 +25,8 @@ elseif(AFAR_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -fno-omit-frame-pointer")
   add_compile_options(-fsanitize=${AFAR_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${AFAR_SANITIZE})
+  # Where protobuf's headers see TSan, their maps have another layout than its library's.
+  add_compile_options(-U__SANITIZE_THREAD__ -Wno-tsan -DAFAR_SANITIZED)
 endif()
 
 if(AFAR_CUDA STREQUAL "AUTO")

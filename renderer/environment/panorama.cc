@@ -58,7 +58,8 @@ float Panorama::SolidAngleOf(size_t pixel) const {
 }
 
 std::optional<Panorama::Sun> Panorama::TakeOutSun() {
-  const size_t peak = std::ranges::max_element(pixels_, {}, Luminance<float>) - pixels_.begin();
+  const auto brightness = [](const Vec3& pixel) { return Luminance(pixel); };
+  const size_t peak = std::ranges::max_element(pixels_, {}, brightness) - pixels_.begin();
   const Vec3 axis = DirectionOf(peak);
   const float radius = Min(kSpotRadius + kPi / ToFloat(height_), kPi / 4);
   const float spot_cosine = std::cos(radius);

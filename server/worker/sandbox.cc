@@ -1,6 +1,5 @@
 #include "server/worker/sandbox.h"
 
-#include <absl/base/config.h>
 #include <absl/strings/str_cat.h>
 #include <fcntl.h>
 #include <linux/landlock.h>
@@ -17,7 +16,7 @@
 namespace afar {
 namespace {
 
-#if defined(ABSL_HAVE_ADDRESS_SANITIZER) || defined(ABSL_HAVE_THREAD_SANITIZER)
+#ifdef AFAR_SANITIZED
 constexpr bool kReservesTerabytes = true;
 #else
 constexpr bool kReservesTerabytes = false;

@@ -194,7 +194,8 @@ absl::Status DiffuseBake::Infer(FieldWriter& fields) {
     FillTextures(scene, stage.map, textures);
     PackedTexture packed(layout_.size.TexelCount());
     for (size_t i = 0; i < textures.size(); ++i) {
-      std::ranges::transform(textures[i], packed.begin(), PackRgb9e5<float>);
+      std::ranges::transform(textures[i], packed.begin(),
+                             [](const Vec3& light) { return PackRgb9e5(light); });
       AFAR_RETURN_IF_ERROR(fields.Put(field, groups_[group][i], packed));
     }
   }

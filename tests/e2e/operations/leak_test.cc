@@ -13,7 +13,7 @@ namespace afar {
 namespace {
 
 // A sanitizer holds freed memory back, and looks for leaks itself as the server exits.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef AFAR_SANITIZED
 constexpr bool kResidentMemoryTells = false;
 #else
 constexpr bool kResidentMemoryTells = true;
