@@ -66,8 +66,8 @@ SceneFolders::Files SceneFolders::Look(std::set<std::string>& faults) {
     if (source.is_folder) {
       absl::StatusOr<std::vector<fs::path>> listing = ScenesIn(source.path);
       readable = listing.ok();
-      if (readable) source.files = *std::move(listing);
       if (!readable) faults.emplace(listing.status().message());
+      if (readable) source.files = *std::move(listing);
     }
     for (const fs::path& path : source.files) {
       const std::string name = Printable(path.stem().string());

@@ -57,7 +57,7 @@ absl::Status SceneLibrary::Update(const std::shared_ptr<Entry>& entry, Progress*
 
   ScenePointer scene;
   v1::SceneInfo info;
-  const absl::Status status = WithoutExceptions([&]() -> absl::Status {
+  absl::Status status = WithoutExceptions([&]() -> absl::Status {
     if (closing_) return absl::UnavailableError("the server is shutting down");
     if (!is_wanted && IsPackFile(file.path)) {
       AFAR_ASSIGN_OR_RETURN(info, Scene::Peek(file.path, entry->name));

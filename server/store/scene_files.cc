@@ -28,6 +28,7 @@ struct Candidate {
   ptrdiff_t format;
   std::string path;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the 0 that this compares with.
   friend auto operator<=>(const Candidate&, const Candidate&) = default;
 };
 

@@ -31,8 +31,9 @@ class FailoverTest : public testing::Test {
       words.push_back(
           absl::StrCat("AFAR_CHECK_PORT_", i + 1, "=", ParseAddress(replica.http())->port));
     }
-    words.insert(words.end(), {"/usr/sbin/haproxy", "-db", "-f", AFAR_DEPLOY "/haproxy/haproxy.cfg",
-                               "-f", AFAR_DEPLOY "/haproxy/two-servers.cfg"});
+    const std::filesystem::path files = AFAR_DEPLOY "/haproxy";
+    words.insert(words.end(), {"/usr/sbin/haproxy", "-db", "-f", files / "haproxy.cfg", "-f",
+                               files / "two-servers.cfg"});
     balancer_.emplace(words);
     ASSERT_TRUE(Eventually([&] { return Client::Connect(address_).ok(); }));
   }

@@ -33,8 +33,8 @@ Color ColorAt(const AVFrame& frame, int x, int y) {
   const double red_share = bt709 ? 0.2126 : 0.299;
   const double blue_share = bt709 ? 0.0722 : 0.114;
   const auto chroma = [&](int plane) {
-    return (frame.data[plane][y / 2 * frame.linesize[plane] + x / 2] - 128) *
-           (full ? 1 : 255.0 / 224);
+    const int code = frame.data[plane][y / 2 * frame.linesize[plane] + x / 2];
+    return (code - 128) * (full ? 1 : 255.0 / 224);
   };
   const double stored = frame.data[0][y * frame.linesize[0] + x];
   const double luma = full ? stored : (stored - 16) * 255 / 219;

@@ -51,7 +51,7 @@ TEST_F(ServiceTest, DrainSendsViewersAwayAndLetsARecordingFinish) {
 
 TEST_F(ServiceTest, CountsSoftwareEncodingOnlyWhereHardwareWasExpected) {
   EXPECT_EQ(Metric("afar_encoder_fallbacks_total"), 0);
-  options.backend = std::make_shared<Backend>(BackendKind::kEgl, MakeCpuDevice());
+  options.backend = std::make_shared<Backend>(Backend{BackendKind::kEgl, MakeCpuDevice()});
   Serve();
   const bool in_software = Watch().stream.opened().encoder() == "libx264";
   EXPECT_EQ(Metric("afar_encoder_fallbacks_total"), in_software ? 1 : 0);
@@ -74,7 +74,7 @@ class FailingDevice final : public WrappedDevice {
 TEST_F(UnstartedTest, IsReadyOnlyWhileItCanMakeAFrame) {
   std::atomic<bool> broken = true;
   options.backend =
-      std::make_shared<Backend>(BackendKind::kCpu, std::make_unique<FailingDevice>(broken));
+      std::make_shared<Backend>(Backend{.device = std::make_unique<FailingDevice>(broken)});
   Progress silent;
   EXPECT_TRUE(FailsWith(Server::Start(options, silent), StatusCode::kInternal, "device is lost"));
 
