@@ -219,8 +219,10 @@ describe("the page", () => {
       assert.equal(relay.openedAt.length, 1);
       // Not even the server's farewell arrives, so only the page can end this.
       relay.onResponse = () => relay.openedAt.length > 1;
-      await page.getByText("silent for ten seconds").waitFor();
+      // The notice shows only until the next picture, which may be sooner than the next look.
+      await page.getByText("silent for ten seconds").waitFor({ state: "attached" });
       await assertShows(page, "");
+      assert.equal(relay.openedAt.length, 2);
     }));
 
   it("waits for as long as a full server asks", () =>
