@@ -5,8 +5,10 @@ target_include_directories(afar_options INTERFACE "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(afar_options INTERFACE
   AFAR_WITH_CUDA=$<BOOL:${AFAR_WITH_CUDA}> AFAR_WITH_WIDE_LANES=$<BOOL:${AFAR_WITH_WIDE_LANES}>)
 
-# Other builds declare it too, so that it is linted.
-add_library(afar_tsan_hooks OBJECT EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/tests/support/tsan_hooks.cc")
+# Other builds with tests declare it too, so that it is linted.
+if(AFAR_TESTS OR AFAR_SANITIZE)
+  add_library(afar_tsan_hooks OBJECT EXCLUDE_FROM_ALL tests/support/tsan_hooks.cc)
+endif()
 if(AFAR_SANITIZE STREQUAL "thread")
   target_compile_options(afar_tsan_hooks PRIVATE -fno-sanitize=thread)
   target_link_libraries(afar_options INTERFACE
