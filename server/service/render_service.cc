@@ -37,10 +37,12 @@ class CallReactor : public Reactor, public Listener {
   }
 
   void OnCancel() override {
-    if (work_ == nullptr) return;
-    work_->Abort(std::chrono::system_clock::now() >= call_.deadline()
-                     ? absl::DeadlineExceededError("the call's deadline has passed")
-                     : absl::CancelledError("the call was cancelled"));
+    // gRPC orders this before OnDone(), but only a reference of its own shows that to TSan.
+    const std::shared_ptr<Work> work = work_;
+    if (work == nullptr) return;
+    work->Abort(std::chrono::system_clock::now() >= call_.deadline()
+                    ? absl::DeadlineExceededError("the call's deadline has passed")
+                    : absl::CancelledError("the call was cancelled"));
   }
 
   void OnDone() override { delete this; }
