@@ -24,6 +24,8 @@ namespace {
 
 constexpr int kRounds = 5;
 constexpr double kRoundSeconds = 4;
+// A viewer has not stalled until it has had its window of frames.
+constexpr double kSettleSeconds = 1;
 
 double Megabytes(uint64_t bytes) { return static_cast<double>(bytes) / 1e6; }
 
@@ -47,6 +49,7 @@ void MeasureCostOf(const char* name, const Replica& server, const v1::View& view
     alone += MeanFps(server, view) / kRounds;
     std::atomic<bool> stop = false;
     auto disturbance = std::async(std::launch::async, disturb, std::cref(stop));
+    absl::SleepFor(absl::Seconds(kSettleSeconds));
     disturbed += MeanFps(server, view) / kRounds;
     stop = true;
   }
@@ -70,7 +73,8 @@ void MeasureStill(const Replica& server, const v1::View& view) {
   *request.mutable_view() = view;
   request.mutable_view()->set_mode(v1::MODE_REFERENCE);
   request.mutable_view()->mutable_settings()->mutable_refine()->set_samples(65536);
-  const ClientOptions options = {.call_timeout = absl::Seconds(kRoundSeconds + 0.5)};
+  const ClientOptions options = {.call_timeout =
+                                     absl::Seconds(kSettleSeconds + kRoundSeconds + 0.5)};
   MeasureCostOf("a path-traced still", server, view, [&](const std::atomic<bool>& /*stop*/) {
     Must(Client::Connect(server.grpc(), options)).RenderStill(request).IgnoreError();
     Eventually([&] { return server.Metric("afar_still_calls") == 0; });
