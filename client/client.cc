@@ -88,6 +88,14 @@ absl::StatusOr<v1::DescribeServerResponse> Client::DescribeServer() const {
   return Call(*connection_, &RenderStub::DescribeServer, v1::DescribeServerRequest());
 }
 
+absl::StatusOr<v1::DescribeSettingsResponse> Client::DescribeSettings() const {
+  return Call(*connection_, &RenderStub::DescribeSettings, v1::DescribeSettingsRequest());
+}
+
+absl::StatusOr<v1::DescribeActivityResponse> Client::DescribeActivity() const {
+  return Call(*connection_, &RenderStub::DescribeActivity, v1::DescribeActivityRequest());
+}
+
 absl::StatusOr<v1::ListScenesResponse> Client::ListScenes() const {
   return Call(*connection_, &RenderStub::ListScenes, v1::ListScenesRequest());
 }
@@ -109,6 +117,15 @@ absl::Status Client::RenderBatch(
     const v1::RenderBatchRequest& request,
     absl::FunctionRef<absl::Status(v1::RenderBatchResponse)> receive) const {
   return CallAndRead(*connection_, &RenderStub::RenderBatch, request, receive);
+}
+
+absl::StatusOr<v1::RenderThumbnailResponse> Client::RenderThumbnail(
+    const v1::RenderThumbnailRequest& request) const {
+  return Call(*connection_, &RenderStub::RenderThumbnail, request);
+}
+
+absl::StatusOr<v1::PickResponse> Client::Pick(const v1::PickRequest& request) const {
+  return Call(*connection_, &RenderStub::Pick, request);
 }
 
 absl::StatusOr<VideoStream> Client::OpenStream(const v1::OpenStream& request) const {

@@ -28,6 +28,12 @@ class Client {
 
   absl::StatusOr<v1::DescribeServerResponse> DescribeServer() const;
 
+  // Every setting that a view may have, with its type, range and meaning.
+  absl::StatusOr<v1::DescribeSettingsResponse> DescribeSettings() const;
+
+  // The server's load, and for an admin its streams.
+  absl::StatusOr<v1::DescribeActivityResponse> DescribeActivity() const;
+
   absl::StatusOr<v1::ListScenesResponse> ListScenes() const;
 
   // `name` may be empty if the server has only one scene.
@@ -39,6 +45,13 @@ class Client {
   // Hands each view's pictures to `receive`, in order. An error from it cancels the rest.
   absl::Status RenderBatch(const v1::RenderBatchRequest& request,
                            absl::FunctionRef<absl::Status(v1::RenderBatchResponse)> receive) const;
+
+  // A small JPEG of a scene's default view, which the server keeps.
+  absl::StatusOr<v1::RenderThumbnailResponse> RenderThumbnail(
+      const v1::RenderThumbnailRequest& request) const;
+
+  // The object at one pixel of a view, and the point on its surface.
+  absl::StatusOr<v1::PickResponse> Pick(const v1::PickRequest& request) const;
 
   // Returns once the server is ready for views; a failure is not retried. The stream may outlive
   // the client.
