@@ -4,7 +4,7 @@
 find_program(AFAR_NODE node REQUIRED)
 find_program(AFAR_NPM npm REQUIRED)
 file(GLOB protos CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/proto/afar/v1/*.proto")
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.ts)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.ts src/*.css)
 
 add_custom_command(
   OUTPUT page.cc
@@ -18,3 +18,15 @@ add_custom_command(
   VERBATIM)
 
 afar_library(page SOURCES "${CMAKE_CURRENT_BINARY_DIR}/page.cc")
+
+# Node runs no TypeScript, so a test or a benchmark is bundled first.
+function(afar_node_program source output)
+  file(GLOB_RECURSE inputs CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/client/web/src/*.ts"
+       "${PROJECT_SOURCE_DIR}/tests/client/web/*.ts")
+  add_custom_command(
+    OUTPUT "${output}"
+    COMMAND "${PROJECT_SOURCE_DIR}/node_modules/.bin/esbuild" "${source}" --bundle --platform=node
+            --external:playwright-core --sourcemap=inline --log-level=warning "--outfile=${output}"
+    DEPENDS afar_page "${source}" ${inputs}
+    VERBATIM)
+endfunction()

@@ -2,11 +2,11 @@
 // which common/web_page.h declares.
 
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { dirname, extname, join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
-import { buildSync } from "esbuild";
+import { build } from "esbuild";
 
 const CONTENT_TYPES = {
   ".css": "text/css; charset=utf-8",
@@ -17,22 +17,38 @@ const CONTENT_TYPES = {
 
 const folder = dirname(fileURLToPath(import.meta.url));
 
-function bundle(entry) {
-  return buildSync({
-    entryPoints: [join(folder, entry)],
+/** Makes `import css from "./sheet.css"` give the bundled sheet as a string. */
+const sheetsAsText = {
+  name: "sheets-as-text",
+  setup(builder) {
+    builder.onLoad({ filter: /\.css$/ }, async ({ path }) => ({
+      contents: await bundle(path),
+      loader: "text",
+    }));
+  },
+};
+
+async function bundle(entry) {
+  const { outputFiles } = await build({
+    entryPoints: [resolve(folder, entry)],
     bundle: true,
     minify: true,
     format: "esm",
     target: ["chrome107", "firefox130", "safari16.4"],
+    plugins: extname(entry) === ".ts" ? [sheetsAsText] : [],
     write: false,
-  }).outputFiles[0].contents;
+  });
+  return outputFiles[0].contents;
 }
 
+// Each script is whole, so neither the page nor another site waits for a second one. The page has
+// the viewer in page.js, and never fetches afar-view.js.
 const files = {
   "index.html": readFileSync(join(folder, "index.html")),
   "icon.svg": readFileSync(join(folder, "icon.svg")),
-  "page.css": bundle("page.css"),
-  "page.js": bundle("src/main.ts"),
+  "page.css": await bundle("page.css"),
+  "page.js": await bundle("src/main.ts"),
+  "afar-view.js": await bundle("src/viewer/embed.ts"),
 };
 
 const rows = Object.entries(files).map(([name, bytes]) => {
