@@ -1,27 +1,13 @@
 #include "renderer/pack/pack_writer.h"
 
-#include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
-
 #include "afar/v1/pack.pb.h"
 #include "common/file.h"
+#include "common/stable_bytes.h"
 #include "common/status.h"
 #include "renderer/pack/pack_header.h"
 
 namespace afar {
 namespace {
-
-// Protobuf writes maps in hash order unless it is asked not to.
-std::string SerializeDeterministically(const v1::PackManifest& manifest) {
-  std::string bytes;
-  {
-    google::protobuf::io::StringOutputStream stream(&bytes);
-    google::protobuf::io::CodedOutputStream coded(&stream);
-    coded.SetSerializationDeterministic(true);
-    manifest.SerializeToCodedStream(&coded);
-  }
-  return bytes;
-}
 
 absl::Status AppendAligned(AtomicFile& file, std::string_view bytes) {
   AFAR_RETURN_IF_ERROR(file.Append(bytes));
@@ -57,7 +43,7 @@ absl::Status PackWriter::Write(const std::filesystem::path& path,
     data_bytes += AlignInPack(section.bytes.size());
   }
 
-  const std::string listing = SerializeDeterministically(manifest);
+  const std::string listing = StableBytes(manifest);
   PackHeader header = {
       .format_version = kPackFormatVersion,
       .manifest_bytes = static_cast<uint32_t>(listing.size()),

@@ -1,5 +1,6 @@
 afar_library(pipeline
-  SOURCES backend.cc passes.cc posed_scene.cc renderer.cc scene.cc scene_parts.cc still.cc trial.cc
+  SOURCES backend.cc passes.cc pick.cc posed_scene.cc renderer.cc scene.cc scene_parts.cc still.cc
+          trial.cc
   DEPS
     afar_baked_playback
     afar_compile

@@ -3,12 +3,10 @@
 #include <absl/cleanup/cleanup.h>
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
-#include <absl/strings/str_format.h>
 #include <absl/strings/str_split.h>
 #include <absl/synchronization/mutex.h>
 #include <absl/time/clock.h>
 #include <sys/stat.h>
-#include <xxhash.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -16,6 +14,7 @@
 #include "common/file.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "server/library/digest.h"
 
 namespace afar {
 namespace {
@@ -23,7 +22,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr uint32_t kDefaultMebibytes = 8192;
-constexpr size_t kHashDigits = 32;
 constexpr char kWorkPrefix[] = "afar-compiling-";
 // No compile that is still running has left its folder untouched for so long.
 constexpr std::chrono::hours kAbandonedAfter(7 * 24);
@@ -31,20 +29,6 @@ constexpr std::chrono::hours kAbandonedAfter(7 * 24);
 // A list of inputs is a run of records: one of these, some text, and a NUL.
 constexpr char kFileRecord = 'F';
 constexpr char kWarningRecord = 'W';
-
-std::string Hash(std::string_view bytes) {
-  const XXH128_hash_t hash = XXH3_128bits(bytes.data(), bytes.size());
-  return absl::StrFormat("%016x%016x", hash.high64, hash.low64);
-}
-
-// Another build may compile the same input to another pack.
-const absl::StatusOr<std::string>& ProgramHash() {
-  static const auto hash = []() -> absl::StatusOr<std::string> {
-    AFAR_ASSIGN_OR_RETURN(const std::string program, ReadFile("/proc/self/exe"));
-    return Hash(program);
-  }();
-  return hash;
-}
 
 // The files as they are now.
 struct Snapshot {
@@ -63,7 +47,7 @@ Snapshot TakeSnapshot(std::string key, const std::vector<fs::path>& files) {
     absl::StrAppend(&key, " ", status.st_ino, " ", status.st_size, " ", absl::ToUnixNanos(changed));
     snapshot.last_change = std::max(snapshot.last_change, changed);
   }
-  snapshot.pack_name = Hash(key) + ".afar";
+  snapshot.pack_name = Digest(key) + ".afar";
   return snapshot;
 }
 
@@ -105,7 +89,7 @@ absl::StatusOr<fs::path> MakeWorkFolder(const fs::path& parent) {
 bool IsCacheFile(const fs::path& path) {
   const std::string stem = path.stem().string();
   return (path.extension() == ".afar" || path.extension() == ".inputs") &&
-         stem.size() == kHashDigits && std::ranges::all_of(stem, absl::ascii_isxdigit);
+         stem.size() == kDigestDigits && std::ranges::all_of(stem, absl::ascii_isxdigit);
 }
 
 std::string Variable(const char* name) {
@@ -134,8 +118,8 @@ absl::StatusOr<PackCache> PackCache::FromEnvironment() {
 
 absl::Status PackCache::Open(const std::string& request, Compiler compile, Opener open,
                              Progress& progress) const {
-  AFAR_RETURN_IF_ERROR(ProgramHash().status());
-  const std::string key = Hash(*ProgramHash() + request);
+  AFAR_RETURN_IF_ERROR(ProgramDigest().status());
+  const std::string key = Digest(*ProgramDigest() + request);
   if (OpenStored(key, open, progress)) return absl::OkStatus();
   return CompileAndStore(key, compile, open, progress);
 }

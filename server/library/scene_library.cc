@@ -8,6 +8,7 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "renderer/pack/pack.h"
+#include "server/library/revision.h"
 #include "server/runtime/log.h"
 
 namespace afar {
@@ -57,8 +58,10 @@ absl::StatusOr<std::unique_ptr<SceneLibrary>> SceneLibrary::Open(
 absl::Status SceneLibrary::AddBuiltIn(ScenePointer scene) {
   AFAR_RETURN_IF_ERROR(Prepare(*scene));
   const v1::SceneInfo info = scene->info();
-  auto entry =
-      std::make_shared<Entry>(Entry{.name = info.name(), .info = info, .scene = std::move(scene)});
+  auto entry = std::make_shared<Entry>(Entry{.name = info.name(),
+                                             .info = info,
+                                             .revision = RevisionOf(*scene),
+                                             .scene = std::move(scene)});
   const absl::MutexLock lock(&mutex_);
   if (entries_.emplace(info.name(), std::move(entry)).second) return absl::OkStatus();
   return absl::AlreadyExistsError(
@@ -142,6 +145,12 @@ void SceneLibrary::Load(const std::string& name, const Caller& caller, Receiver 
   }
   entry.receivers.push_back(std::move(receiver));
   StartUpdate(*found);
+}
+
+std::string SceneLibrary::Revision(const std::string& name, const Caller& caller) const {
+  const absl::MutexLock lock(&mutex_);
+  const absl::StatusOr<std::shared_ptr<Entry>> found = Find(name, caller);
+  return found.ok() && (*found)->info ? (*found)->revision : "";
 }
 
 absl::StatusOr<v1::SceneInfo> SceneLibrary::Refresh(const std::string& name) {

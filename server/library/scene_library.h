@@ -68,6 +68,9 @@ class SceneLibrary {
   // if those in use leave no room; or with what is wrong with its file.
   void Load(const std::string& name, const Caller& caller, Receiver receiver);
 
+  // Of the scene that Load() would give now, which this does not load. Empty if there is none.
+  std::string Revision(const std::string& name, const Caller& caller) const;
+
   // Rises when a scene is replaced or removed. Whoever holds one may then load it again.
   uint64_t generation() const { return generation_; }
 
@@ -89,6 +92,7 @@ class SceneLibrary {
     std::string name;
     SceneFile file;
     std::optional<v1::SceneInfo> info;  // Set while it is on offer.
+    std::string revision;               // Of the pack that `info` describes.
     ScenePointer scene;                 // Set while it is loaded.
     Clock::time_point last_used;
     absl::Status fault;  // Of the file as it is now. A scene that is loaded then has no other copy.

@@ -7,6 +7,7 @@
 #include "common/text.h"
 #include "renderer/import/import.h"
 #include "renderer/pack/pack.h"
+#include "server/library/revision.h"
 #include "server/library/scene_library.h"
 #include "server/library/scene_loader.h"
 #include "server/runtime/log.h"
@@ -57,13 +58,16 @@ absl::Status SceneLibrary::Update(const std::shared_ptr<Entry>& entry, Progress*
 
   ScenePointer scene;
   v1::SceneInfo info;
+  std::string revision;
   absl::Status status = WithoutExceptions([&]() -> absl::Status {
     if (closing_) return absl::UnavailableError("the server is shutting down");
     if (!is_wanted && IsPackFile(file.path)) {
       AFAR_ASSIGN_OR_RETURN(info, Scene::Peek(file.path, entry->name));
+      AFAR_ASSIGN_OR_RETURN(revision, RevisionOf(file.path));
     } else {
       AFAR_ASSIGN_OR_RETURN(scene, LoadFile(*entry, file.path, at_start));
       info = scene->info();
+      revision = RevisionOf(*scene);
     }
     return absl::OkStatus();
   });
@@ -81,8 +85,12 @@ absl::Status SceneLibrary::Update(const std::shared_ptr<Entry>& entry, Progress*
     if (scene != nullptr) ++generation_;
   }
   const absl::Status told = closing_ ? status : ForCallers(status, file.path);
-  if (status.ok()) entry->info = std::move(info);
-  if (!status.ok()) ++totals_.failed_loads;
+  if (status.ok()) {
+    entry->info = std::move(info);
+    entry->revision = std::move(revision);
+  } else {
+    ++totals_.failed_loads;
+  }
   if (!RetryHint(status)) {
     entry->fault = told;
     entry->failed = Clock::now();

@@ -6,6 +6,9 @@
 
 #include <map>
 #include <memory>
+#include <optional>
+
+#include "afar/v1/activity.pb.h"
 
 namespace afar {
 
@@ -13,11 +16,6 @@ namespace afar {
 // waits.
 class Call {
  public:
-  struct Condition {
-    bool idle = false;     // It holds no buffers and no encoder.
-    bool limited = false;  // By its link.
-  };
-
   virtual ~Call() = default;
 
   // Ends the call with this error as soon as it can, unless it has ended.
@@ -29,7 +27,8 @@ class Call {
   // A few times a second.
   virtual void Tick() {}
 
-  virtual Condition condition() { return {}; }
+  // Set for a stream, from its opening to its end.
+  virtual std::optional<v1::StreamActivity> activity() { return std::nullopt; }
 };
 
 // The calls that are alive. Thread-safe.

@@ -80,7 +80,10 @@ absl::StatusOr<v1::VideoFrame> FrameMaker::Encode(uint64_t frame_number, bool ke
   frame.set_keyframe(encoded.keyframe);
   frame.set_bitrate(bitrate);
   metrics_.CountFrame(frame, CodecName(codec_));
-  if (slot.view_arrived) metrics_.ObserveViewLatency(MillisecondsSince(*slot.view_arrived) / 1000);
+  if (slot.view_arrived) {
+    frame.set_server_milliseconds(static_cast<float>(MillisecondsSince(*slot.view_arrived)));
+    metrics_.ObserveViewLatency(frame.server_milliseconds() / 1000);
+  }
   return frame;
 }
 

@@ -1,10 +1,12 @@
 #include "server/service/metrics.h"
 
+#include <absl/synchronization/mutex.h>
 #include <prometheus/counter.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 
+#include "afar/v1/activity.pb.h"
 #include "afar/v1/stream.pb.h"
 
 namespace afar {
@@ -18,6 +20,15 @@ Histogram::BucketBoundaries SecondsBuckets() {
   return {0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10};
 }
 
+v1::TimeTotal TotalOf(const Histogram& seconds, const std::string& name = "") {
+  const prometheus::ClientMetric::Histogram sums = seconds.Collect().histogram;
+  v1::TimeTotal total;
+  total.set_name(name);
+  total.set_count(sums.sample_count);
+  total.set_seconds(sums.sample_sum);
+  return total;
+}
+
 }  // namespace
 
 struct Metrics::Series {
@@ -29,6 +40,18 @@ struct Metrics::Series {
     return prometheus::BuildHistogram().Name(name).Help(help).Register(registry);
   }
 
+  Histogram& Stage(const std::string& name) {
+    const absl::MutexLock lock(&mutex);
+    for (const auto& [known, seconds] : stages_by_first_use) {
+      if (known == name) return *seconds;
+    }
+    Histogram& seconds = stages.Add({{"stage", name}}, SecondsBuckets());
+    stages_by_first_use.emplace_back(name, &seconds);
+    return seconds;
+  }
+
+  absl::Mutex mutex;
+  std::vector<std::pair<std::string, Histogram*>> stages_by_first_use ABSL_GUARDED_BY(mutex);
   prometheus::Registry registry;
   // In the order of Event.
   std::vector<Counter*> events = {
@@ -64,13 +87,29 @@ void Metrics::CountFrame(const v1::VideoFrame& frame, const char* codec) {
   series_->frames.Add({{"codec", codec}}).Increment();
   series_->video_bytes->Increment(static_cast<double>(frame.data().size()));
   for (const v1::StageTime& time : frame.stage_times()) {
-    series_->stages.Add({{"stage", time.stage()}}, SecondsBuckets())
-        .Observe(time.milliseconds() / 1000);
+    series_->Stage(time.stage()).Observe(time.milliseconds() / 1000);
   }
 }
 
 void Metrics::ObserveViewLatency(double seconds) { series_->latency.Observe(seconds); }
 void Metrics::ObserveDelivery(double seconds) { series_->delivery.Observe(seconds); }
+
+void Metrics::AddTotals(v1::DescribeActivityResponse& activity) const {
+  for (const prometheus::MetricFamily& family : series_->frames.Collect()) {
+    for (const prometheus::ClientMetric& codec : family.metric) {
+      activity.set_frames(activity.frames() + static_cast<uint64_t>(codec.counter.value));
+    }
+  }
+  activity.set_video_bytes(static_cast<uint64_t>(series_->video_bytes->Value()));
+  activity.set_skipped_views(static_cast<uint64_t>(series_->events[kSkippedView]->Value()));
+  activity.set_stills(static_cast<uint64_t>(series_->events[kStill]->Value()));
+  *activity.mutable_view_latency() = TotalOf(series_->latency);
+  *activity.mutable_delivery() = TotalOf(series_->delivery);
+  const absl::MutexLock lock(&series_->mutex);
+  for (const auto& [name, seconds] : series_->stages_by_first_use) {
+    *activity.add_stages() = TotalOf(*seconds, name);
+  }
+}
 
 std::string Metrics::Text(const std::vector<Reading>& readings) const {
   std::vector<prometheus::MetricFamily> families = series_->registry.Collect();

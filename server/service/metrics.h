@@ -10,8 +10,9 @@
 namespace afar {
 
 namespace v1 {
+class DescribeActivityResponse;
 class VideoFrame;
-}
+}  // namespace v1
 
 // A server's Prometheus metrics, which docs/operations.md lists. No label holds a user's text.
 // Thread-safe.
@@ -54,6 +55,9 @@ class Metrics {
   void ObserveViewLatency(double seconds);
   // From then until the frame is acknowledged.
   void ObserveDelivery(double seconds);
+
+  // Sets the counts and times that are kept here.
+  void AddTotals(v1::DescribeActivityResponse& activity) const;
 
   // In Prometheus's text format.
   std::string Text(const std::vector<Reading>& readings) const;

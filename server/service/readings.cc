@@ -18,9 +18,9 @@ std::vector<Metrics::Reading> ReadingsOf(ServiceContext& context) {
   uint64_t idle = 0;
   uint64_t limited = 0;
   context.calls.ForEach([&](Call& call) {
-    const Call::Condition condition = call.condition();
-    idle += condition.idle ? 1 : 0;
-    limited += condition.limited ? 1 : 0;
+    const std::optional<v1::StreamActivity> stream = call.activity();
+    idle += stream && stream->idle() ? 1 : 0;
+    limited += stream && stream->limited() ? 1 : 0;
   });
   const SceneLibrary::Figures scenes = context.scenes->figures();
   const ProcessUse process = ProcessUse::Of(getpid());

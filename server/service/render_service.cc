@@ -1,77 +1,47 @@
 #include "server/service/render_service.h"
 
 #include "afar/v1/service.grpc.pb.h"
+#include "server/library/revision.h"
 #include "server/library/scene_description.h"
-#include "server/service/call_guard.h"
-#include "server/service/service_context.h"
+#include "server/service/activity.h"
+#include "server/service/call_reactor.h"
+#include "server/service/pick_job.h"
 #include "server/service/still_job.h"
+#include "server/service/still_tag.h"
 #include "server/service/viewer_session.h"
 
 namespace afar {
 namespace {
 
-using CallContext = grpc::CallbackServerContext;
-
-// What the reactors of all lasting calls share. `Work` is a Call, which reports to `Listener`.
-template <class Reactor, class Work, class Listener>
-class CallReactor : public Reactor, public Listener {
- public:
-  CallReactor(ServiceContext& context, CallContext& call, const char* method)
-      : context_(context), call_(call), method_(method) {}
-
-  template <class... Arguments>
-  Reactor* Begin(Arguments&&... arguments) {
-    absl::StatusOr<Caller> caller = Admit(context_, call_);
-    if (!caller.ok()) {
-      Finish(caller.status());
-      return this;
-    }
-    work_ = context_.calls.Make<Work>(context_, *std::move(caller),
-                                      std::forward<Arguments>(arguments)..., *this);
-    work_->Start();
-    return this;
-  }
-
-  void Finish(const absl::Status& status) override {
-    Reactor::Finish(Conclude(context_, call_, method_, status));
-  }
-
-  void OnCancel() override {
-    // gRPC orders this before OnDone(), but only a reference of its own shows that to TSan.
-    const std::shared_ptr<Work> work = work_;
-    if (work == nullptr) return;
-    work->Abort(std::chrono::system_clock::now() >= call_.deadline()
-                    ? absl::DeadlineExceededError("the call's deadline has passed")
-                    : absl::CancelledError("the call was cancelled"));
-  }
-
-  void OnDone() override { delete this; }
-
- protected:
-  Work& work() { return *work_; }
-  CallContext& call() { return call_; }
-
- private:
-  ServiceContext& context_;
-  CallContext& call_;
-  const char* const method_;
-  std::shared_ptr<Work> work_;
-};
-
+// The pictures of one view, with their tag.
 class StillReactor final
     : public CallReactor<grpc::ServerUnaryReactor, StillJob, StillJob::Receiver> {
  public:
-  StillReactor(ServiceContext& context, CallContext& call, v1::RenderStillResponse& response)
-      : CallReactor(context, call, "RenderStill"), response_(response) {}
+  using Keeper = std::function<void(v1::RenderBatchResponse pictures, const std::string& tag)>;
+
+  static grpc::ServerUnaryReactor* Start(ServiceContext& context, CallContext& call,
+                                         const char* method, const Caller& caller,
+                                         const v1::RenderBatchRequest& request, Keeper keep) {
+    // The tag is that of the pack which was drawn, which may be newer than the one asked about.
+    const auto deliver = [&context, request, keep = std::move(keep)](
+                             v1::RenderBatchResponse pictures, const Scene& scene) {
+      keep(std::move(pictures), StillTag(context, RevisionOf(scene), request));
+    };
+    return (new StillReactor(context, call, method, deliver))->Begin(caller, request);
+  }
 
   void Deliver(v1::RenderBatchResponse pictures) override {
-    response_.mutable_images()->Swap(pictures.mutable_images());
-    response_.mutable_view()->Swap(pictures.mutable_view());
+    deliver_(std::move(pictures), work().scene());
     work().Resume();
   }
 
  private:
-  v1::RenderStillResponse& response_;
+  using Deliverer = std::function<void(v1::RenderBatchResponse, const Scene&)>;
+
+  StillReactor(ServiceContext& context, CallContext& call, const char* method, Deliverer deliver)
+      : CallReactor(context, call, method), deliver_(std::move(deliver)) {}
+
+  const Deliverer deliver_;
 };
 
 class BatchReactor final : public CallReactor<grpc::ServerWriteReactor<v1::RenderBatchResponse>,
@@ -129,6 +99,22 @@ class RenderService final : public v1::RenderService::CallbackService {
     return Answer(*call, "DescribeServer", caller.status());
   }
 
+  grpc::ServerUnaryReactor* DescribeSettings(CallContext* call,
+                                             const v1::DescribeSettingsRequest* /*request*/,
+                                             v1::DescribeSettingsResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (caller.ok()) *response = context_.settings;
+    return Answer(*call, "DescribeSettings", caller.status());
+  }
+
+  grpc::ServerUnaryReactor* DescribeActivity(CallContext* call,
+                                             const v1::DescribeActivityRequest* /*request*/,
+                                             v1::DescribeActivityResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (caller.ok()) *response = ActivityOf(context_, *caller);
+    return Answer(*call, "DescribeActivity", caller.status());
+  }
+
   grpc::ServerUnaryReactor* ListScenes(CallContext* call, const v1::ListScenesRequest* /*request*/,
                                        v1::ListScenesResponse* response) override {
     const absl::StatusOr<Caller> caller = Admit(context_, *call);
@@ -155,24 +141,72 @@ class RenderService final : public v1::RenderService::CallbackService {
 
   grpc::ServerUnaryReactor* RenderStill(CallContext* call, const v1::RenderStillRequest* request,
                                         v1::RenderStillResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (!caller.ok()) return Answer(*call, "RenderStill", caller.status());
     v1::RenderBatchRequest batch;
     batch.set_scene(request->scene());
     *batch.add_views() = request->view();
     *batch.mutable_outputs() = request->outputs();
-    return (new StillReactor(context_, *call, *response))->Begin(std::move(batch));
+    response->set_etag(PresentTag(*caller, batch));
+    response->set_not_modified(IsKnown(response->etag(), request->known_etags()));
+    if (response->not_modified()) return Answer(*call, "RenderStill", absl::OkStatus());
+    return StillReactor::Start(context_, *call, "RenderStill", *caller, batch,
+                               [response](v1::RenderBatchResponse pictures, const auto& tag) {
+                                 response->mutable_images()->Swap(pictures.mutable_images());
+                                 response->mutable_view()->Swap(pictures.mutable_view());
+                                 response->set_etag(tag);
+                               });
+  }
+
+  grpc::ServerUnaryReactor* RenderThumbnail(CallContext* call,
+                                            const v1::RenderThumbnailRequest* request,
+                                            v1::RenderThumbnailResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (!caller.ok()) return Answer(*call, "RenderThumbnail", caller.status());
+    const v1::RenderBatchRequest batch = ThumbnailRequest(request->scene(), context_.limits);
+    response->set_etag(PresentTag(*caller, batch));
+    response->set_not_modified(IsKnown(response->etag(), request->known_etags()));
+    if (response->not_modified()) return Answer(*call, "RenderThumbnail", absl::OkStatus());
+    if (std::optional<v1::EncodedImage> kept = context_.thumbnails.Find(response->etag())) {
+      *response->mutable_image() = *std::move(kept);
+      return Answer(*call, "RenderThumbnail", absl::OkStatus());
+    }
+    return StillReactor::Start(
+        context_, *call, "RenderThumbnail", *caller, batch,
+        [this, response](const v1::RenderBatchResponse& pictures, const auto& tag) {
+          *response->mutable_image() = pictures.images(0);
+          response->set_etag(tag);
+          context_.thumbnails.Keep(tag, response->image());
+        });
+  }
+
+  grpc::ServerUnaryReactor* Pick(CallContext* call, const v1::PickRequest* request,
+                                 v1::PickResponse* response) override {
+    const absl::StatusOr<Caller> caller = Admit(context_, *call);
+    if (!caller.ok()) return Answer(*call, "Pick", caller.status());
+    grpc::ServerUnaryReactor* reactor = call->DefaultReactor();
+    StartPick(context_, *caller, *request, [=, this](const auto& found) {
+      if (found.ok()) *response = *found;
+      reactor->Finish(Conclude(context_, *call, "Pick", found.status()));
+    });
+    return reactor;
   }
 
   grpc::ServerWriteReactor<v1::RenderBatchResponse>* RenderBatch(
       CallContext* call, const v1::RenderBatchRequest* request) override {
-    return (new BatchReactor(context_, *call))->Begin(*request);
+    return (new BatchReactor(context_, *call))->Begin(Admit(context_, *call), *request);
   }
 
   grpc::ServerBidiReactor<v1::StreamRequest, v1::StreamResponse>* Stream(
       CallContext* call) override {
-    return (new StreamReactor(context_, *call))->Begin();
+    return (new StreamReactor(context_, *call))->Begin(Admit(context_, *call));
   }
 
  private:
+  std::string PresentTag(const Caller& caller, const v1::RenderBatchRequest& request) const {
+    return StillTag(context_, context_.scenes->Revision(request.scene(), caller), request);
+  }
+
   grpc::ServerUnaryReactor* Answer(CallContext& call, const char* method,
                                    const absl::Status& status) {
     grpc::ServerUnaryReactor* reactor = call.DefaultReactor();

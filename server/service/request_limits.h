@@ -20,6 +20,7 @@ inline constexpr uint32_t kMaxWaitingViews = 10'000;
 
 inline constexpr int kMaxBatchViews = 10'000;
 inline constexpr int kMaxOutputs = 16;
+inline constexpr uint32_t kMaxPicks = 64;  // At once.
 // The pictures of one view before compression. A protobuf message must stay under 2 GiB.
 inline constexpr uint64_t kMaxResponseBytes = uint64_t{1536} << 20;
 

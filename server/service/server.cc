@@ -11,11 +11,13 @@
 #include "common/memory.h"
 #include "common/status.h"
 #include "renderer/pipeline/trial.h"
+#include "server/library/digest.h"
 #include "server/runtime/log.h"
 #include "server/service/grpc_host.h"
 #include "server/service/readings.h"
 #include "server/service/render_service.h"
 #include "server/service/service_context.h"
+#include "server/service/settings_description.h"
 #include "server/service/store_hooks.h"
 #include "server/service/trial_frame.h"
 
@@ -106,6 +108,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Progress&
   AFAR_ASSIGN_OR_RETURN(auto trial_scene, OpenTrialScene(options.backend));
   AFAR_RETURN_IF_ERROR(
       WithSubject("the trial frame failed", MakeTrialFrame(trial_scene, encoders)));
+  AFAR_ASSIGN_OR_RETURN(auto settings, DescribeSettings());
+  AFAR_RETURN_IF_ERROR(ProgramDigest().status());
   AFAR_ASSIGN_OR_RETURN(auto scenes, OpenScenes(options, progress));
 
   // NOLINTNEXTLINE(modernize-make-unique): it cannot name the members that it sets.
@@ -114,6 +118,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Progress&
                                                      .limits = options.limits,
                                                      .times = options.times,
                                                      .instance = NewInstanceName(),
+                                                     .build = *ProgramDigest(),
+                                                     .settings = std::move(settings),
                                                      .has_store = !options.store.empty(),
                                                      .gatekeeper = std::move(gatekeeper),
                                                      .scenes = std::move(scenes)},

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <thread>
 
+#include "afar/v1/setting_info.pb.h"
 #include "server/access/gatekeeper.h"
 #include "server/encode/encoder_set.h"
 #include "server/library/scene_library.h"
@@ -13,6 +14,7 @@
 #include "server/service/metrics.h"
 #include "server/service/quota.h"
 #include "server/service/request_limits.h"
+#include "server/service/thumbnails.h"
 
 namespace afar {
 
@@ -29,16 +31,23 @@ struct ServiceContext {
   const Limits limits;
   const StreamTimes times;
   const std::string instance;
+  const std::string build;  // The program's digest.
+  const v1::DescribeSettingsResponse settings;
   const bool has_store;
   const std::unique_ptr<Gatekeeper> gatekeeper;
   const std::unique_ptr<SceneLibrary> scenes;
+  const std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   Metrics metrics;
+  ThumbnailCache thumbnails{};
 
   Quota viewers{limits.viewers};
   Quota still_calls{limits.still_calls};
+  Quota picks{kMaxPicks};
   Quota picture_bytes{limits.picture_bytes};
   CallList calls;
   Alarms alarms;
+  std::atomic<uint64_t> streams_begun = 0;
+  const std::shared_ptr<WorkQueue::Share> pick_share = std::make_shared<WorkQueue::Share>();
 
   std::atomic<bool> closed = false;            // To new streams, since the server is about to stop.
   std::atomic<bool> had_fault = false;         // A device may have failed.

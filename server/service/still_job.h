@@ -34,6 +34,9 @@ class StillJob final : public Call, public std::enable_shared_from_this<StillJob
 
   void Abort(const absl::Status& why) override;
 
+  // For Deliver() to call.
+  const Scene& scene() const { return *scene_; }
+
  private:
   void OnLoaded(absl::StatusOr<SceneLibrary::ScenePointer> scene);
   void RunTask();

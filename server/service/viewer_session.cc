@@ -67,10 +67,22 @@ void ViewerSession::MoveAway(const absl::Status& why) {
   Advance();
 }
 
-Call::Condition ViewerSession::condition() {
+std::optional<v1::StreamActivity> ViewerSession::activity() {
   const absl::MutexLock lock(&mutex_);
-  if (scene_ == nullptr) return {};
-  return {.idle = maker_ == nullptr, .limited = rate_->is_limited()};
+  if (scene_ == nullptr) return std::nullopt;
+  v1::StreamActivity stream;
+  stream.set_number(number_);
+  stream.set_caller(caller_.name);
+  stream.set_scene(scene_->info().name());
+  stream.set_codec(settings_.encoder.codec);
+  *stream.mutable_size() = encoded_size_;
+  stream.set_age_seconds(std::chrono::duration<double>(Clock::now() - started_).count());
+  stream.set_frames(encoded_);
+  stream.set_video_bytes(encoded_bytes_);
+  stream.set_recording(settings_.recording);
+  stream.set_idle(maker_ == nullptr);
+  stream.set_limited(rate_->is_limited());
+  return stream;
 }
 
 absl::Status ViewerSession::Handle(v1::StreamRequest& request) {

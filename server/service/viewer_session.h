@@ -47,7 +47,7 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   void Abort(const absl::Status& why) override;
   void MoveAway(const absl::Status& why) override;
   void Tick() override;
-  Condition condition() override;
+  std::optional<v1::StreamActivity> activity() override;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -83,6 +83,7 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   ServiceContext& context_;
   const Caller caller_;
   Transport& transport_;
+  const uint64_t number_ = ++context_.streams_begun;
   const std::shared_ptr<WorkQueue::Share> live_share_ = std::make_shared<WorkQueue::Share>();
   const std::shared_ptr<WorkQueue::Share> background_share_ = std::make_shared<WorkQueue::Share>();
   const std::shared_ptr<WorkQueue::Share> encode_share_ = std::make_shared<WorkQueue::Share>();
@@ -111,6 +112,9 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   uint64_t encoded_ = 0;
   uint64_t written_ = 0;
   uint64_t acknowledged_ = 0;
+
+  uint64_t encoded_bytes_ = 0;
+  v1::Size encoded_size_;  // Of the last frame.
 
   const Clock::time_point started_ = Clock::now();
   Clock::time_point last_heard_ = started_;

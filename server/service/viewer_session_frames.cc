@@ -128,6 +128,8 @@ void ViewerSession::EncodeTask(bool keyframe) {
       rate_->OnSent(number, frame.data().size(), now.count());
     }
     ++encoded_;
+    encoded_bytes_ += frame.data().size();
+    encoded_size_ = frame.size();
     *outbox_.emplace_back().mutable_frame() = std::move(frame);
   }
   Advance();

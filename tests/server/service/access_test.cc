@@ -77,11 +77,33 @@ TEST_F(AccessTest, ScenesOutsideATokensListDoNotExist) {
   EXPECT_EQ(Must(guest.DescribeScene("")).scene().name(), "patches");
   v1::OpenStream open;
   open.set_scene("secret");
+  v1::PickRequest pick;
+  pick.set_scene("secret");
+  // The two packs are equal, so this tag is the secret's too, and its thumbnail is at hand.
+  v1::RenderThumbnailRequest thumbnail;
+  thumbnail.add_known_etags(Must(guest.RenderThumbnail({})).etag());
+  thumbnail.set_scene("secret");
   for (const absl::Status& status :
        {guest.DescribeScene("secret").status(), StillOf(ViewWith(), "secret").status(),
-        guest.OpenStream(open).status()}) {
+        guest.OpenStream(open).status(), guest.Pick(pick).status(),
+        guest.RenderThumbnail(thumbnail).status()}) {
     EXPECT_EQ(status, absl::NotFoundError("there is no scene 'secret'; the server has 'patches'"));
   }
+}
+
+TEST_F(AccessTest, OnlyAnAdminOfTheirScenesSeesStreams) {
+  options.token_file = folder.Write(
+      "tokens", absl::StrCat("ops admin ", kAdmin, " patches\nstaff viewer ", kViewer, "\n"));
+  Serve();
+  client_options.token = kViewer;
+  const Viewer open = Watch(v1::PACING_LIVE, "patches");
+  const Viewer hidden = Watch(v1::PACING_LIVE, "secret");
+  EXPECT_TRUE(Must(As(kViewer).DescribeActivity()).streams().empty());
+  const v1::DescribeActivityResponse activity = Must(As(kAdmin).DescribeActivity());
+  EXPECT_EQ(activity.viewers(), 2);
+  ASSERT_EQ(activity.streams_size(), 1);
+  EXPECT_EQ(activity.streams(0).scene(), "patches");
+  EXPECT_EQ(activity.streams(0).caller(), "staff");
 }
 
 TEST_F(AccessTest, WithdrawingATokenEndsItsStreams) {
