@@ -6,6 +6,9 @@ import { Code, Failure } from "./stream/failure";
 const LENIENT = { ignoreUnknownFields: true };
 const PATIENCE_MS = 30_000;
 
+/** What a token is made of, as a regular expression. */
+export const TOKEN_SYNTAX = "[A-Za-z0-9._~\\-]{16,256}";
+
 /** The route of one scene, or of something below it. */
 export function sceneRoute(scene: string, ...below: string[]): string {
   return ["v1/scenes", encodeURIComponent(scene), ...below].join("/");

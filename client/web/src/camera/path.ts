@@ -39,6 +39,8 @@ export function cameraAt({ cameras, kind, min, max }: ParameterInfo, value: numb
   const projection =
     (from.case === "fovDegrees" || from.case === "orthographicHeight") && to.case === from.case
       ? { case: from.case, value: from.value + (to.value - from.value) * way }
-      : (way < 0.5 ? from : to);
+      : way < 0.5
+        ? from
+        : to;
   return { ...b, eye: along("eye"), target: along("target"), up: along("up"), projection };
 }

@@ -1,38 +1,46 @@
-import type { VideoFrame as Frame } from "../../gen/afar/v1/stream_pb";
+import { Codec, type VideoFrame as Frame } from "../../gen/afar/v1/stream_pb";
+import { VIDEO_FORMATS } from "./codecs";
+import { Failure } from "./failure";
 import { codecOf } from "./h264";
 
 export interface DecoderListener {
   /** The picture is closed when this returns. */
-  decoded(frame: Frame, picture: VideoFrame): void;
+  decoded(frame: Frame, picture: CanvasImageSource): void;
   /** Every frame given so far is lost, and nothing decodes until a keyframe. */
   failed(why: string): void;
 }
 
-/** Why this browser cannot show a stream, if it cannot. */
-export async function whyCannotDecode(): Promise<string | undefined> {
-  if (!window.isSecureContext) {
-    return (
-      "Browsers decode video only for pages from localhost or over HTTPS. Open this page " +
-      "through an SSH tunnel, or start the server with --tls-cert and --tls-key."
-    );
-  }
-  if (!("VideoDecoder" in window)) {
-    return "It has no WebCodecs. Chrome, Edge, Firefox 130 and Safari 16.4 do.";
-  }
-  const { supported } = await VideoDecoder.isConfigSupported({ codec: "avc1.42c01f" });
-  return supported ? undefined : "It has no H.264 decoder.";
+export interface Decoder {
+  /** False if the frame is of no use, because the keyframe before it is lost. */
+  decode(frame: Frame): boolean;
+  /** Drops the frames that are under way. */
+  close(): void;
 }
 
-/** Decodes H.264 with WebCodecs, and follows changes of size. */
-export class Decoder {
+export function makeDecoder(codec: Codec, listener: DecoderListener): Decoder {
+  return codec === Codec.JPEG ? new JpegDecoder(listener) : new WebCodecsDecoder(codec, listener);
+}
+
+function deliver(listener: DecoderListener, frame: Frame, picture: VideoFrame | ImageBitmap): void {
+  try {
+    listener.decoded(frame, picture);
+  } finally {
+    picture.close();
+  }
+}
+
+/** Decodes video, and follows changes of size. */
+class WebCodecsDecoder implements Decoder {
   private decoder: VideoDecoder | undefined;
   private format = "";
   /** The frames inside the decoder, by their number, which serves as the timestamp. */
   private readonly pending = new Map<number, Frame>();
 
-  constructor(private readonly listener: DecoderListener) {}
+  constructor(
+    private readonly codec: Codec,
+    private readonly listener: DecoderListener,
+  ) {}
 
-  /** False if the frame is of no use, because the keyframe before it is lost. */
   decode(frame: Frame): boolean {
     try {
       if (frame.keyframe) this.configureFor(frame);
@@ -48,24 +56,28 @@ export class Decoder {
   }
 
   close(): void {
-    if (this.decoder?.state === "configured") this.decoder.close();
+    if (this.decoder && this.decoder.state !== "closed") this.decoder.close();
     this.decoder = undefined;
     this.format = "";
     this.pending.clear();
   }
 
   private configureFor(keyframe: Frame): void {
-    const codec = codecOf(keyframe.data);
+    const codec =
+      this.codec === Codec.H264 ? codecOf(keyframe.data) : VIDEO_FORMATS.get(this.codec);
     if (!codec || !keyframe.size) throw new Error("a keyframe does not state its format");
     const { width, height } = keyframe.size;
     const format = `${codec} ${width}x${height}`;
     if (format === this.format) return;
     this.format = format;
-    this.decoder ??= new VideoDecoder({
-      output: (picture) => this.output(picture),
-      error: (error) => this.fail(error),
-    });
-    this.decoder.configure({
+    const decoder: VideoDecoder =
+      this.decoder ??
+      new VideoDecoder({
+        output: (picture) => this.output(picture),
+        error: (error) => decoder === this.decoder && this.fail(error),
+      });
+    this.decoder = decoder;
+    decoder.configure({
       codec,
       codedWidth: width + (width % 2),
       codedHeight: height + (height % 2),
@@ -76,15 +88,48 @@ export class Decoder {
   private output(picture: VideoFrame): void {
     const frame = this.pending.get(picture.timestamp);
     this.pending.delete(picture.timestamp);
-    try {
-      if (frame) this.listener.decoded(frame, picture);
-    } finally {
-      picture.close();
-    }
+    if (frame) deliver(this.listener, frame, picture);
+    else picture.close();
   }
 
   private fail(error: unknown): void {
     this.close();
-    this.listener.failed(error instanceof Error ? error.message : String(error));
+    this.listener.failed(Failure.fromThrown(error).message);
+  }
+}
+
+/** Decodes one JPEG file at a time, so that the pictures keep their order. */
+class JpegDecoder implements Decoder {
+  /** The first is being decoded. */
+  private queue: Frame[] = [];
+
+  constructor(private readonly listener: DecoderListener) {}
+
+  decode(frame: Frame): boolean {
+    if (this.queue.push(frame) === 1) void this.work(this.queue);
+    return true;
+  }
+
+  close(): void {
+    this.queue = [];
+  }
+
+  private async work(queue: Frame[]): Promise<void> {
+    for (let frame = queue[0]; frame && queue === this.queue; frame = queue[0]) {
+      const file = new Blob([frame.data as Uint8Array<ArrayBuffer>], { type: "image/jpeg" });
+      const picture = await createImageBitmap(file).catch((why: unknown) =>
+        Failure.fromThrown(why),
+      );
+      queue.shift();
+      if (picture instanceof Failure) {
+        if (queue !== this.queue) return;
+        this.close();
+        this.listener.failed(picture.message);
+      } else if (queue === this.queue) {
+        deliver(this.listener, frame, picture);
+      } else {
+        picture.close();
+      }
+    }
   }
 }

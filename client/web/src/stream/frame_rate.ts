@@ -1,21 +1,22 @@
 const WINDOW_MS = 1000;
 
-/** Frames per second, over the last second of frames. Time spent at rest does not count. */
+/** Frames and bits a second, over the last second of frames. Time spent at rest does not count. */
 export class FrameRate {
-  private times: number[] = [];
-  private rate: number | undefined;
+  /** Undefined until two frames have come in a row, like `bitsPerSecond`. */
+  perSecond: number | undefined;
+  bitsPerSecond: number | undefined;
+  private frames: { at: number; bytes: number }[] = [];
 
   /** Notes a frame shown at `now`, in milliseconds. `last` says that a rest follows it. */
-  add(now: number, last: boolean): void {
-    this.times.push(now);
-    while (this.times.length > 2 && now - (this.times[0] ?? now) > WINDOW_MS) this.times.shift();
-    const span = now - (this.times[0] ?? now);
-    if (span > 0) this.rate = (1000 * (this.times.length - 1)) / span;
-    if (last) this.times = [];
-  }
-
-  /** Undefined until two frames have come in a row. */
-  get perSecond(): number | undefined {
-    return this.rate;
+  add(now: number, bytes: number, last: boolean): void {
+    this.frames.push({ at: now, bytes });
+    const span = () => now - (this.frames[0]?.at ?? now);
+    while (this.frames.length > 2 && span() > WINDOW_MS) this.frames.shift();
+    if (span() > 0) {
+      const within = this.frames.slice(1);
+      this.perSecond = (1000 * within.length) / span();
+      this.bitsPerSecond = (8000 * within.reduce((sum, frame) => sum + frame.bytes, 0)) / span();
+    }
+    if (last) this.frames = [];
   }
 }

@@ -1,76 +1,125 @@
 import type { DescEnum } from "@bufbuild/protobuf";
 
-import { ParameterKind } from "../../gen/afar/v1/parameter_pb";
-import type { ParameterInfo, SceneInfo } from "../../gen/afar/v1/scene_pb";
+import type { SceneInfo } from "../../gen/afar/v1/scene_pb";
 import { AovSchema, type Mode, ModeSchema } from "../../gen/afar/v1/view_pb";
-import type { Choices } from "../view";
-import { byId, element, onChoice } from "./dom";
-import { capitalized } from "./text";
+import { aovOf, modeOf, pathOf } from "../view/choices";
+import { animationOf } from "../view/playback";
+import { shortName } from "../view/values";
+import type { Viewer } from "../viewer/viewer";
+import { element, onChoice } from "./dom";
+import { iconButton } from "./icons";
+import { labelOf } from "./text";
+import { TrackSlider } from "./track_slider";
 
-export interface DockListener {
-  choose(change: Partial<Choices>): void;
-  resetCamera(): void;
-}
+/** The camera menu's entry for a camera that is neither the default nor one of the file's. */
+const FREE = "free";
 
-const SLIDER_STEPS = 1000;
-
-function labelOf(type: DescEnum, value: number): string {
-  const name = type.value[value]?.localName ?? String(value);
-  return name === "ID" ? "Object ID" : capitalized(name.toLowerCase().replaceAll("_", " "));
+function nameOf(type: DescEnum, value: number): string {
+  const name = shortName(type, value);
+  return name === "id" ? "Object ID" : labelOf(name);
 }
 
 /** The controls under the picture. They follow the protocol's enums and the scene's description. */
 export class Dock {
-  private readonly output = byId("output", HTMLSelectElement);
+  readonly root: HTMLElement;
+  private readonly tracks = element("div", { className: "tracks" });
+  private readonly modes = element("div", { className: "modes", role: "radiogroup" });
+  private readonly output = element("select", { ariaLabel: "Output", title: "Output" });
+  private readonly camera = element("select", { ariaLabel: "Camera", title: "Camera" });
+  private readonly animation = element("select", { ariaLabel: "Animation", title: "Animation" });
+  private readonly fold = iconButton("time", "Sliders", () => this.toggleTracks());
+  private sliders: TrackSlider[] = [];
+  private radios = new Map<Mode, HTMLInputElement>();
+  private scene: SceneInfo | undefined;
 
-  constructor(private readonly listener: DockListener) {
+  constructor(private readonly viewer: Viewer) {
+    const { state, playback, screen } = viewer;
+    this.modes.ariaLabel = "Mode";
     for (const { number } of AovSchema.values.slice(1)) {
-      this.output.add(new Option(labelOf(AovSchema, number), String(number)));
+      this.output.add(new Option(nameOf(AovSchema, number), String(number)));
     }
-    onChoice(this.output, (value) => listener.choose({ aov: Number(value) }));
-    byId("reset", HTMLButtonElement).addEventListener("click", () => listener.resetCamera());
+    onChoice(this.output, (aov) => state.choose({ aov: Number(aov) }), screen.canvas);
+    onChoice(this.camera, (name) => this.goToCamera(name.slice(1)), screen.canvas);
+    onChoice(this.animation, (animation) => state.choose({ animation }), screen.canvas);
+    const reset = iconButton("reset", "Reset the camera", () => this.goToCamera(""), "R");
+    reset.classList.add("essential");
+    const menus = [this.modes, this.output, this.camera, this.animation];
+    const row = element("div", { className: "switches" }, ...menus, this.fold, reset);
+    this.root = element("div", { className: "dock panel", hidden: true }, this.tracks, row);
+
+    state.described.listen(() => this.describe());
+    state.changed.listen(() => this.update());
+    playback.changed.listen(() => this.update());
+    screen.resized.listen(() => this.showFold());
   }
 
-  describe(scene: SceneInfo, choices: Choices): void {
-    this.output.value = String(choices.aov);
-    byId("modes", HTMLElement).replaceChildren(
-      ...scene.modes.map((mode) => this.modeButton(mode, mode === choices.mode)),
+  /** Without a name, to the default camera. */
+  goToCamera(name: string): void {
+    const path = this.scene && pathOf(this.scene);
+    this.viewer.playback.stop((track) => track.name === path?.name);
+    this.viewer.state.goToCamera(name);
+  }
+
+  private describe(): void {
+    const { scene } = this.viewer.state;
+    if (scene === this.scene) return;
+    this.scene = scene;
+    this.root.hidden = !scene;
+    if (!scene) return;
+
+    const { playback } = this.viewer;
+    this.sliders = playback.tracks.map((track) => new TrackSlider(track, playback));
+    this.tracks.replaceChildren(...this.sliders.map(({ root }) => root));
+    this.fold.hidden = this.sliders.length === 0;
+    this.root.dataset.tracks = String(Math.min(this.sliders.length, 2));
+
+    this.radios = new Map(scene.modes.map((mode) => [mode, this.radio(mode)]));
+    this.modes.replaceChildren(
+      ...[...this.radios].map(([mode, radio]) =>
+        element("label", {}, radio, nameOf(ModeSchema, mode)),
+      ),
     );
-    byId("parameters", HTMLElement).replaceChildren(
-      ...scene.parameters.map((info) => this.slider(info, choices.parameters[info.name])),
-    );
+    this.modes.hidden = scene.modes.length < 2;
+
+    // Names may be anything, so a mark sets their entries apart.
+    const free = Object.assign(new Option("Free camera", FREE), { hidden: true, disabled: true });
+    const cameras = scene.cameras.map(({ name }) => new Option(name, `:${name}`));
+    this.camera.replaceChildren(free, new Option("Default camera", ":"), ...cameras);
+    this.camera.hidden = cameras.length === 0;
+
+    const all = scene.defaultView?.animation ? [] : [new Option("All animations", "")];
+    const animations = scene.animations.map(({ name }) => new Option(name, name));
+    this.animation.replaceChildren(...all, ...animations);
+    this.animation.hidden = animations.length < 2;
+    this.showFold();
   }
 
-  private modeButton(mode: Mode, checked: boolean): HTMLElement {
-    const input = element("input", { type: "radio", name: "mode", checked });
-    input.addEventListener("change", () => this.listener.choose({ mode }));
-    return element("label", {}, input, labelOf(ModeSchema, mode));
+  private radio(mode: Mode): HTMLInputElement {
+    const onchange = () => this.viewer.state.choose({ mode });
+    return element("input", { type: "radio", name: "mode", onchange });
   }
 
-  private slider(info: ParameterInfo, start = info.min): HTMLElement {
-    const { name, min, max, unit, description, labels } = info;
-    const discrete = info.kind === ParameterKind.DISCRETE;
-    const input = element("input", {
-      type: "range",
-      min: String(min),
-      max: String(max),
-      step: String(discrete ? 1 : (max - min) / SLIDER_STEPS),
-      value: String(start),
-    });
-    // Enough decimals to tell a hundredth of the range.
-    const decimals = discrete ? 0 : Math.min(Math.max(Math.ceil(2 - Math.log10(max - min)), 0), 6);
-    const reading = element("output", { ariaHidden: "true" });
-    const show = (value: number) => {
-      reading.value = labels[value - min] ?? `${value.toFixed(decimals)} ${unit}`.trim();
-      input.ariaValueText = reading.value;
-    };
-    show(start);
-    input.addEventListener("input", () => {
-      // The browser's rounding may step just past an end, which the server would refuse.
-      const value = Math.min(Math.max(input.valueAsNumber, min), max);
-      show(value);
-      this.listener.choose({ parameters: { [name]: value } });
-    });
-    return element("label", { title: capitalized(description) }, capitalized(name), input, reading);
+  private update(): void {
+    const { scene, choices } = this.viewer.state;
+    if (!scene) return;
+    const { name, eye, target, worldFromCamera, cameraFromWorld } = choices.camera;
+    const free = !!(eye ?? target) || worldFromCamera.length + cameraFromWorld.length > 0;
+    this.camera.value = free ? FREE : `:${name}`;
+    this.output.value = String(aovOf(scene, choices));
+    this.animation.value = animationOf(scene, choices);
+    for (const [mode, radio] of this.radios) radio.checked = mode === modeOf(scene, choices);
+    // A camera that has left its path has no place on it, so that slider stays where it was.
+    const offPath = free || name ? pathOf(scene)?.name : undefined;
+    for (const slider of this.sliders) slider.update(slider.track.name === offPath);
+  }
+
+  // The style sheet hides the sliders in a low box, until the user says otherwise.
+  private toggleTracks(): void {
+    this.root.dataset.folded = String(this.fold.ariaExpanded === "true");
+    this.showFold();
+  }
+
+  private showFold(): void {
+    this.fold.ariaExpanded = String(getComputedStyle(this.tracks).display !== "none");
   }
 }

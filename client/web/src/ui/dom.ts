@@ -17,13 +17,26 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-/** Calls back with a menu's choice, and frees the keyboard for flying if a pointer made it. */
-export function onChoice(menu: HTMLSelectElement, chosen: (value: string) => void): void {
+/** Calls back with a menu's choice. A pointer that made it then leaves the keyboard to `next`. */
+export function onChoice(
+  menu: HTMLSelectElement,
+  chosen: (value: string) => void,
+  next?: HTMLElement,
+): void {
   let byPointer = false;
   menu.addEventListener("pointerdown", () => (byPointer = true));
   menu.addEventListener("keydown", () => (byPointer = false));
   menu.addEventListener("change", () => {
-    if (byPointer) menu.blur();
+    if (byPointer) next?.focus({ preventScroll: true });
     chosen(menu.value);
   });
+}
+
+export function button(text: string, onclick: () => void, className = ""): HTMLButtonElement {
+  return element("button", { type: "button", className, onclick }, text);
+}
+
+/** Leaves equal text alone, so that a screen reader does not say it again. */
+export function setText(node: Node, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
 }

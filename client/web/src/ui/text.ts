@@ -2,6 +2,11 @@ export function capitalized(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** Such as "Filter texels" for "filter_texels". */
+export function labelOf(name: string): string {
+  return capitalized(name.replace(/[_-]/g, " "));
+}
+
 /** A server's message, which is a lower-case clause, as a sentence. */
 export function sentence(clause: string): string {
   return capitalized(clause) + (clause.endsWith(".") ? "" : ".");
