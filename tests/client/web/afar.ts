@@ -6,9 +6,11 @@ import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
+import { stageGltf } from "./stage";
+
 const AFAR = resolve(process.env.AFAR_BIN ?? "build/bin", "afar");
 
-/** A second scene, with neither voxels nor parameters. Names are sorted, so it comes last. */
+/** The second scene, and an object in it. It has neither voxels nor parameters. */
 export const MARKUP_NAME = "z <img src=x> & 100%";
 
 /** A red pillar, 1 m wide and 2 m tall, on grey ground. */
@@ -24,14 +26,18 @@ f 9 10 11 12\nf 5 6 10 9\nf 6 7 11 10\nf 7 8 12 11\nf 8 5 9 12
 `;
 const MTL = "newmtl grey\nKd .6 .6 .6\nnewmtl red\nKd .7 .05 .05\n";
 
+// With no camera, the default view frames the scene.
+const STAGE_RECIPE = `shadow { resolution: 256 }
+default_view { settings { refine { samples: 4 } } }
+`;
+
 // The camera sees only ground, with the pillar in the middle and X to the right.
-const RECIPE = `shadow { resolution: 512 }
+const PILLAR_RECIPE = `shadow { resolution: 512 }
 default_view {
   camera { eye { y: 7 z: 2 } target {} fov_degrees: 45 }
   settings { refine { samples: 4 } }
 }
-`;
-const MORE = `voxel { resolution: 32 }
+voxel { resolution: 32 }
 sun { direction { y: 1 z: 0.3 } path { shadow_maps: 5 shadow_resolution: 512 } }
 parameters { name: "turn" turntable {} }
 parameters {
@@ -54,12 +60,13 @@ export class Scenes {
     mkdirSync(this.packs);
     write("pillar.obj", OBJ);
     write("colours.mtl", MTL);
-    for (const [name, recipe] of [
-      ["pillar", RECIPE + MORE],
-      [MARKUP_NAME, RECIPE],
+    write("stage.gltf", stageGltf(MARKUP_NAME));
+    for (const [name, file, recipe] of [
+      ["pillar", "pillar.obj", PILLAR_RECIPE],
+      [MARKUP_NAME, "stage.gltf", STAGE_RECIPE],
     ] as const) {
       write("recipe.txtpb", recipe);
-      const words = ["compile", "pillar.obj", "--recipe=recipe.txtpb", "-o", `packs/${name}.afar`];
+      const words = ["compile", file, "--recipe=recipe.txtpb", "-o", `packs/${name}.afar`];
       execFileSync(AFAR, words, { cwd: this.folder, stdio: "pipe" });
     }
   }
@@ -101,9 +108,8 @@ export class Afar {
   }
 
   private static start(...words: string[]): Promise<Afar> {
-    const child = spawn(AFAR, [...words, "--http=127.0.0.1:0"], {
-      stdio: ["ignore", "pipe", "inherit"],
-    });
+    const http = words.some((word) => word.startsWith("--http=")) ? [] : ["--http=127.0.0.1:0"];
+    const child = spawn(AFAR, [...words, ...http], { stdio: ["ignore", "pipe", "inherit"] });
     process.once("exit", () => child.kill());
     return new Promise((started, reject) => {
       let said = "";

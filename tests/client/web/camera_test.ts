@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { create } from "@bufbuild/protobuf";
-
-import { SceneInfoSchema } from "../../../client/web/gen/afar/v1/scene_pb";
-import { type Camera as CameraMessage, Mode } from "../../../client/web/gen/afar/v1/view_pb";
-import type { Camera } from "../../../client/web/src/camera/camera";
+import type { Camera, Spot } from "../../../client/web/src/camera/camera";
 import * as moves from "../../../client/web/src/camera/camera";
-import { length, subtract, type Vector, vector } from "../../../client/web/src/camera/vector";
-import { defaultChoices, pictureSize, toView } from "../../../client/web/src/view";
+import { glide } from "../../../client/web/src/camera/glide";
+import { fittedLens } from "../../../client/web/src/camera/lens";
+import { add, dot, length, scale, subtract } from "../../../client/web/src/camera/vector";
+import { type Vector, vector } from "../../../client/web/src/camera/vector";
+import { pictureSize } from "../../../client/web/src/view/picture_size";
+import { Seeded } from "./seeded";
 
 /** Ten metres in front of (1, 2, 3), with a field of view of 90 degrees. */
 const FRONT: Camera = {
@@ -28,17 +28,25 @@ function assertAt(actual: Vector, x: number, y: number, z: number): void {
   assert.ok(length(subtract(actual, vector(x, y, z))) < 1e-9, `at ${JSON.stringify(actual)}`);
 }
 
-function sceneWith(projection: CameraMessage["projection"]) {
-  return create(SceneInfoSchema, {
-    bounds: { min: vector(0, 0, 0), max: vector(3, 4, 0) },
-    parameters: [{ name: "sun", max: 1 }],
-    defaultView: {
-      camera: { eye: FRONT.eye, target: FRONT.target, up: vector(0, 5, 0), projection },
-      size: { width: 1280, height: 720 },
-      mode: Mode.BAKED,
-      parameters: { sun: 0.4 },
-    },
-  });
+/** Where a point shows, by the pinhole's own formula. */
+function spotOf(camera: Camera, point: Vector): Spot {
+  const { forward, right, up } = moves.axesOf(camera);
+  const way = subtract(point, camera.eye);
+  const side = camera.spread * (camera.orthographic ? moves.distanceOf(camera) : dot(way, forward));
+  return { right: dot(way, right) / side, down: -dot(way, up) / side };
+}
+
+function anyCamera(random: Seeded): Camera {
+  const any = () => random.between(-1, 1);
+  const camera = { ...FRONT, spread: random.between(0.2, 2), orthographic: random.chance(0.3) };
+  return moves.pan(moves.orbit(camera, 3 * any(), 1.4 * any()), any(), any());
+}
+
+/** A point that shows off the centre, at any depth. */
+function pointInSight(camera: Camera, random: Seeded): Vector {
+  const { forward, right, up } = moves.axesOf(camera);
+  const across = add(scale(right, random.between(-1, 1)), scale(up, random.between(-1, 1)));
+  return add(add(camera.eye, across), scale(forward, random.between(9, 30)));
 }
 
 test("dragging right carries the eye to the left, and dragging down lifts it", () => {
@@ -79,8 +87,8 @@ test("a tilted camera turns about the vertical, but a rolled or plan one keeps i
 });
 
 test("no run of moves reaches a camera that the server would refuse", () => {
-  let seed = 1;
-  const random = () => ((seed = (seed * 48271) % 2147483647) / 2147483647) * 2 - 1;
+  const seeded = new Seeded(1);
+  const random = () => seeded.between(-1, 1);
   // Survey coordinates, where rounding is at its worst.
   let camera = { ...FRONT, eye: vector(5e6, 2, 4e6 + 10), target: vector(5e6, 2, 4e6) };
   for (let i = 0; i < 5000; ++i) {
@@ -94,35 +102,88 @@ test("no run of moves reaches a camera that the server would refuse", () => {
   }
 });
 
-test("the default view survives the round trip, in each projection", () => {
-  const wide = { width: 800, height: 600 };
-  const sent = (projection: CameraMessage["projection"]) =>
-    toView(defaultChoices(sceneWith(projection)), wide);
-  const view = sent({ case: "fovDegrees", value: 50 });
-  assertClose(view.camera?.projection.value, 50);
-  assert.equal(view.mode, Mode.BAKED);
-  assert.deepEqual(view.parameters, { sun: 0.4 });
-  assertClose(sent({ case: "orthographicHeight", value: 7 }).camera?.projection.value, 7);
-  const intrinsics = { $typeName: "afar.v1.Intrinsics", fx: 360, fy: 360, cx: 0, cy: 0 } as const;
-  assertClose(sent({ case: "intrinsics", value: intrinsics }).camera?.projection.value, 90);
+test("what is under the cursor stays there, through a zoom and all along its glide", () => {
+  const random = new Seeded(2);
+  for (let i = 0; i < 300; ++i) {
+    const from = anyCamera(random);
+    const point = pointInSight(from, random);
+    const spot = spotOf(from, point);
+    const factor = random.between(0.3, 3);
+    const goal = moves.zoom(from, factor, spot);
+    assertClose(moves.sideOf(goal) / moves.sideOf(from), factor);
+    for (const camera of [goal, glide(from, goal, random.between(0, 0.2), 0.1) ?? goal]) {
+      assertClose(spotOf(camera, point).right, spot.right, 1e-7);
+      assertClose(spotOf(camera, point).down, spot.down, 1e-7);
+    }
+  }
 });
 
-test("zooming an orthographic camera changes its height", () => {
-  const choices = defaultChoices(sceneWith({ case: "orthographicHeight", value: 8 }));
-  const camera = moves.zoom(choices.camera, 0.5);
-  const view = toView({ ...choices, camera }, { width: 9, height: 9 });
-  assert.equal(view.camera?.projection.case, "orthographicHeight");
-  assertClose(view.camera.projection.value, 4);
+test("parallel rays zoom and fly ahead without moving the eye into the scene", () => {
+  const camera = { ...FRONT, orthographic: true };
+  for (const moved of [moves.zoom(camera, 1 / Math.E), moves.fly(camera, vector(0, 0, 1), 1)]) {
+    assertAt(moved.eye, 1, 2, 13);
+    assertClose(moves.sideOf(moved), 20 / Math.E);
+  }
 });
 
-test("an upright window sees as wide as a level one sees high", () => {
-  const choices = defaultChoices(sceneWith({ case: "fovDegrees", value: 60 }));
+test("focusing centres the point, and keeps the eye on a line that was clear", () => {
+  const random = new Seeded(3);
+  for (let i = 0; i < 300; ++i) {
+    const from = anyCamera(random);
+    const point = pointInSight(from, random);
+    const camera = moves.focus(from, point);
+    assertAt(camera.target, point.x, point.y, point.z);
+    assertClose(spotOf(from, camera.eye).right, spotOf(from, point).right, 1e-7);
+    assertClose(spotOf(from, camera.eye).down, spotOf(from, point).down, 1e-7);
+  }
+});
+
+test("a glide is the same at any frame rate, never turns back, and comes to rest", () => {
+  const random = new Seeded(4);
+  for (let i = 0; i < 300; ++i) {
+    const from = anyCamera(random);
+    const goal = { ...anyCamera(random), orthographic: from.orthographic };
+    const after = (frames: number, rate: number) => {
+      let camera: Camera | undefined = from;
+      for (let frame = 0; frame < frames; ++frame) camera &&= glide(camera, goal, 1 / rate, 0.1);
+      return camera;
+    };
+    const [start, slow, fast] = [after(1, Infinity), after(2, 10), after(48, 240)];
+    assert.ok(start && slow && fast);
+    assertAt(start.eye, from.eye.x, from.eye.y, from.eye.z);
+    assertAt(fast.eye, slow.eye.x, slow.eye.y, slow.eye.z);
+    assertClose(fast.spread, slow.spread);
+    const toGo = ({ target }: Camera) => length(subtract(target, goal.target));
+    assertClose(toGo(fast), toGo(from) * Math.exp(-2));
+    assert.equal(after(90, 60), undefined);
+  }
+});
+
+test("a projection spans the shorter side", () => {
+  const [calibrated, upright] = [
+    { width: 200, height: 100 },
+    { width: 300, height: 900 },
+  ];
   // tan(30 degrees) times three is tan(60 degrees).
-  assertClose(toView(choices, { width: 300, height: 900 }).camera?.projection.value, 120);
+  assertClose(fittedLens({ case: "fovDegrees", value: 60 }, calibrated, upright).value, 120);
+  assertClose(fittedLens({ case: "fovDegrees", value: 60 }, calibrated, calibrated).value, 60, 0);
+  assertClose(fittedLens({ case: "orthographicHeight", value: 2 }, calibrated, upright).value, 6);
+  // Its axis is ten pixels to the right of the middle.
+  const value = { $typeName: "afar.v1.Intrinsics", fx: 50, fy: 60, cx: 109.5, cy: 49.5 } as const;
+  const fitted = fittedLens({ case: "intrinsics", value }, calibrated, upright).value;
+  assert.deepEqual(fitted, { ...value, fx: 150, fy: 180, cx: 179.5, cy: 449.5 });
 });
 
-test("the picture has the device's pixels, up to full HD's number", () => {
-  assert.deepEqual(pictureSize({ width: 401, height: 300 }, 2), { width: 802, height: 600 });
-  assert.deepEqual(pictureSize({ width: 2560, height: 1440 }, 2), { width: 1920, height: 1080 });
-  assert.deepEqual(pictureSize({ width: 0, height: 0 }, 1), { width: 16, height: 16 });
+test("the picture has the device's pixels, up to the cap and the server's limits", () => {
+  const size = (width: number, height: number, ratio: number, cap: string) =>
+    Object.values(pictureSize({ width, height }, ratio, cap)).join("x");
+  assert.equal(size(390, 844, 3, "2560x1440"), "1170x2532");
+  assert.equal(size(2560, 1440, 2, "1920x1080"), "1920x1080");
+  assert.equal(size(0, 0, 1, "960x540"), "16x16");
+  const random = new Seeded(5);
+  for (let i = 0; i < 1000; ++i) {
+    const box = { width: random.between(1, 9000), height: random.between(1, 9000) };
+    const { width, height } = pictureSize(box, random.between(0.5, 4), "4096x2304");
+    assert.ok(width * height <= 4096 * 2304 && Math.max(width, height) <= 8192);
+  }
 });

@@ -5,10 +5,10 @@ import { create } from "@bufbuild/protobuf";
 
 import { ParameterKind } from "../../../client/web/gen/afar/v1/parameter_pb";
 import { SceneInfoSchema } from "../../../client/web/gen/afar/v1/scene_pb";
-import { Aov, Mode } from "../../../client/web/gen/afar/v1/view_pb";
-import { vector } from "../../../client/web/src/camera/vector";
+import { Mode } from "../../../client/web/gen/afar/v1/view_pb";
 import { Backoff } from "../../../client/web/src/stream/backoff";
-import { carriedOver, defaultChoices } from "../../../client/web/src/view";
+import { allowed } from "../../../client/web/src/view/choices";
+import { formatOptions, parseOptions } from "../../../client/web/src/view/options";
 
 test("waits double up to a limit, are spread out, and come on top of a hint", () => {
   const waits = (backoff: Backoff) => Array.from({ length: 7 }, () => backoff.next());
@@ -19,34 +19,26 @@ test("waits double up to a limit, are spread out, and come on top of a hint", ()
   assert.equal(latest.next(3000), 3250);
 });
 
-test("a new pack keeps the choices that it allows", () => {
+test("a new pack keeps the choices that it allows, and gives a reason for each other", () => {
   const scene = create(SceneInfoSchema, {
-    bounds: { min: {}, max: { x: 1 } },
     modes: [Mode.MESH],
-    defaultView: {
-      mode: Mode.MESH,
-      size: { width: 4, height: 3 },
-      camera: {
-        eye: { z: 1 },
-        target: {},
-        up: { y: 1 },
-        projection: { case: "fovDegrees", value: 45 },
-      },
-    },
     parameters: [
       { name: "kept", max: 1 },
-      { name: "narrowed", max: 1, defaultValue: 0.25 },
-      { name: "stepped", max: 2, defaultValue: 1, kind: ParameterKind.DISCRETE },
-      { name: "new", max: 1, defaultValue: 0.75 },
+      { name: "round", max: 360, kind: ParameterKind.PERIODIC },
+      { name: "narrowed", max: 1 },
+      { name: "stepped", max: 2, kind: ParameterKind.DISCRETE },
     ],
   });
-  const usual = defaultChoices(scene);
-  const camera = { ...usual.camera, eye: vector(5, 6, 7) };
-  const parameters = { kept: 0.5, narrowed: 3, stepped: 0.5, gone: 1 };
-  assert.deepEqual(carriedOver({ camera, mode: Mode.VOXEL, aov: Aov.DEPTH, parameters }, scene), {
-    ...usual,
-    camera,
-    aov: Aov.DEPTH,
-    parameters: { kept: 0.5, narrowed: 0.25, stepped: 1, new: 0.75 },
-  });
+  const kept = "eye=5,6,7&aov=depth&param=kept=0.5&param=round=-90&set=not.yet=judged";
+  const lost = "mode=voxel&camera=a&animation=b&param=narrowed=3&param=stepped=0.5&param=gone=1";
+  const { choices, problems } = allowed(parseOptions(`${kept}&${lost}`).choices, scene, undefined);
+  assert.equal(formatOptions(choices), kept);
+  assert.deepEqual(problems, [
+    "the scene has no camera 'a'",
+    "the scene has no animation 'b'",
+    "the scene has no voxel mode",
+    "the parameter 'narrowed' is 3, but must be from 0 to 1",
+    "the parameter 'stepped' is 0.5, but must be a whole number from 0 to 2",
+    "the scene has no parameter 'gone'",
+  ]);
 });

@@ -13,28 +13,40 @@ import {
 export class Relay {
   /** When each WebSocket was opened, in milliseconds. */
   readonly openedAt: number[] = [];
+  /** How many of them the page has not closed. */
+  open = 0;
   /** These may change a message. A response is lost if this returns false. */
   onRequest: (request: StreamRequest) => void = () => undefined;
   onResponse: (response: StreamResponse) => boolean = () => true;
 
-  /** Reloads the page, with a relay in its way. */
-  static async into(page: Page): Promise<Relay> {
-    const relay = new Relay();
+  /** Gets in the way of a page that has yet to load. */
+  readonly prepare = async (page: Page): Promise<void> => {
     await page.routeWebSocket(/v1\/stream/, (socket) => {
-      relay.openedAt.push(performance.now());
+      this.openedAt.push(performance.now());
+      ++this.open;
       const gateway = socket.connectToServer();
+      socket.onClose(() => {
+        --this.open;
+        void gateway.close();
+      });
       gateway.onClose(() => undefined); // As on a link that has died, the page is not told.
       socket.onMessage((bytes) => {
         const request = fromBinary(StreamRequestSchema, bytes as Buffer);
-        relay.onRequest(request);
+        this.onRequest(request);
         gateway.send(Buffer.from(toBinary(StreamRequestSchema, request)));
       });
       gateway.onMessage((bytes) => {
         const response = fromBinary(StreamResponseSchema, bytes as Buffer);
-        if (!relay.onResponse(response)) return;
+        if (!this.onResponse(response)) return;
         socket.send(Buffer.from(toBinary(StreamResponseSchema, response)));
       });
     });
+  };
+
+  /** Reloads the page, with a relay in its way. */
+  static async into(page: Page): Promise<Relay> {
+    const relay = new Relay();
+    await relay.prepare(page);
     await page.reload();
     return relay;
   }

@@ -11,7 +11,8 @@ import { Code, Failure } from "./failure";
 import { Stream, type StreamListener, Undecodable, Unreached } from "./stream";
 
 export interface ConnectionListener extends Omit<StreamListener, "ended"> {
-  settings(description: DescribeSettingsResponse): void;
+  /** With a failure, the stream works but the server will not describe its settings. */
+  settings(description: DescribeSettingsResponse | Failure): void;
   /** The stream's codec is not the first choice. The clause says which it is, and why. */
   fellBack(why: string): void;
   /** The stream has ended. If the failure may pass, another attempt follows. */
@@ -77,7 +78,10 @@ export class Connection {
         const broken = [...this.broken.values()].at(-1);
         const why = broken ?? (opened.codec === Codec.JPEG && whyJpeg(offered));
         if (why) listener.fellBack(`the pictures come as ${codecName(opened.codec)}, since ${why}`);
-        afterSettings((got) => (got instanceof Failure ? this.fail(got) : listener.settings(got)));
+        afterSettings((got) => {
+          if (got instanceof Failure && got.mayPass) this.fail(got);
+          else listener.settings(got);
+        });
       },
       shown: (shown) => {
         this.backoff.reset();

@@ -130,6 +130,7 @@ export class Overlay {
       toasts.say(topic, sentence(`${what}: ${failure.message}`));
     this.tag.failed.listen(say("pick", "nothing could be named"));
     this.tag.picked.listen(() => toasts.clear("pick"));
+    viewer.settingsRefused.listen(say("settings", "the server's settings cannot be offered"));
     sharing.failed.listen(say("presentation", "the presentation has ended"));
     viewer.rejected.listen((why) => viewer.picture && toasts.say("rejected", sentence(why)));
     viewer.shown.listen(({ newest }) => newest && toasts.clear("rejected"));

@@ -1,4 +1,7 @@
+import { create } from "@bufbuild/protobuf";
+
 import { type PickResponse, PickResponseSchema } from "../../gen/afar/v1/pick_pb";
+import { DescribeSettingsResponseSchema } from "../../gen/afar/v1/setting_info_pb";
 import type { StreamOpened } from "../../gen/afar/v1/stream_pb";
 import type { Spot } from "../camera/camera";
 import { type Gateway, sceneRoute } from "../gateway";
@@ -32,6 +35,7 @@ export class Viewer {
   readonly pictureChanged = new Signal();
   readonly fellBack = new Signal<[why: string]>();
   readonly rejected = new Signal<[why: string]>();
+  readonly settingsRefused = new Signal<[Failure]>();
   readonly failed = new Signal<[Failure]>();
 
   /** Undefined while the canvas shows nothing, or what a lost stream left. */
@@ -105,7 +109,11 @@ export class Viewer {
     return new Connection(gateway, scene, {
       opened: (opened) => this.opened.send(opened),
       fellBack: (why) => this.fellBack.send(why),
-      settings: (description) => this.state.describeSettings(description),
+      settings: (answer) => {
+        const refused = answer instanceof Failure;
+        this.state.describeSettings(refused ? create(DescribeSettingsResponseSchema) : answer);
+        if (refused) this.settingsRefused.send(answer);
+      },
       described: (info) => {
         this.state.describeScene(info);
         this.setLive(true);
