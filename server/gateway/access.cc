@@ -48,6 +48,16 @@ std::optional<std::string> ParseOrigin(const std::string& text) {
   return absl::StrCat(secure ? "https://" : "http://", ToString(*address));
 }
 
+// An <img> or a frame sends no Origin, and would let any site have stills drawn. A link that the
+// visitor follows is the visitor's own request.
+absl::Status CheckNotEmbedded(const HttpRequest& request) {
+  const bool foreign = request.fetch_site == "cross-site" || request.fetch_site == "same-site";
+  if (!foreign || request.fetch_destination == "document") return absl::OkStatus();
+  return absl::PermissionDeniedError(
+      "another site's page must ask with CORS, as <img crossorigin> does, and be listed with "
+      "--allow-origin");
+}
+
 }  // namespace
 
 absl::StatusOr<std::string> TokenOf(const HttpRequest& request) {
@@ -94,18 +104,32 @@ absl::Status SitePolicy::CheckHost(const HttpRequest& request) const {
                                                   "; start it with --allow-host and that name"));
 }
 
-absl::Status SitePolicy::CheckOrigin(const HttpRequest& request) const {
-  if (request.origin.empty()) return absl::OkStatus();
-  if (const std::optional<std::string> origin = ParseOrigin(request.origin)) {
-    // Without TLS either scheme will do, since a proxy in front may have taken it off.
-    if (origins_.contains(*origin) || origin == ParseOrigin("https://" + request.host) ||
-        (!tls_ && origin == ParseOrigin("http://" + request.host))) {
-      return absl::OkStatus();
-    }
-  }
+absl::Status SitePolicy::CheckIsOwn(const HttpRequest& request) const {
+  if (request.origin.empty()) return CheckNotEmbedded(request);
+  if (HasOwnOrigin(request)) return absl::OkStatus();
+  return absl::PermissionDeniedError(absl::StrCat("only pages from ", Quoted(request.host),
+                                                  " may change its scenes, and not one from ",
+                                                  Quoted(request.origin)));
+}
+
+absl::Status SitePolicy::CheckIsOwnOrListed(const HttpRequest& request) const {
+  if (request.origin.empty()) return CheckNotEmbedded(request);
+  if (HasOwnOrigin(request) || IsListed(request.origin)) return absl::OkStatus();
   return absl::PermissionDeniedError(
-      absl::StrCat("a page from ", Quoted(request.origin), " may not stream from ",
-                   Quoted(request.host), "; start the gateway with --allow-origin and that URL"));
+      absl::StrCat("a page from ", Quoted(request.origin), " may not use ", Quoted(request.host),
+                   "; start the gateway with --allow-origin and that URL"));
+}
+
+bool SitePolicy::IsListed(const std::string& origin) const {
+  const std::optional<std::string> parsed = ParseOrigin(origin);
+  return parsed && origins_.contains(*parsed);
+}
+
+bool SitePolicy::HasOwnOrigin(const HttpRequest& request) const {
+  const std::optional<std::string> origin = ParseOrigin(request.origin);
+  // Without TLS either scheme will do, since a proxy in front may have taken it off.
+  return origin && (origin == ParseOrigin("https://" + request.host) ||
+                    (!tls_ && origin == ParseOrigin("http://" + request.host)));
 }
 
 }  // namespace afar

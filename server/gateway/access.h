@@ -30,11 +30,18 @@ class SitePolicy {
   // (DNS rebinding). They still send that name.
   absl::Status CheckHost(const HttpRequest& request) const;
 
-  // Browsers let any page open a WebSocket to any host, and leave it to the server to look at the
-  // Origin header. Other programs send none.
-  absl::Status CheckOrigin(const HttpRequest& request) const;
+  // Browsers let any page send a request or open a WebSocket to any host, and leave it to the
+  // server to look at the Origin header. Other programs send none.
+  absl::Status CheckIsOwn(const HttpRequest& request) const;
+  absl::Status CheckIsOwnOrListed(const HttpRequest& request) const;
+
+  bool IsListed(const std::string& origin) const;
+  // As SCHEME://HOST:PORT.
+  const std::set<std::string>& listed() const { return origins_; }
 
  private:
+  bool HasOwnOrigin(const HttpRequest& request) const;
+
   std::set<std::string> hosts_ = {"localhost"};
   std::set<std::string> origins_;
   bool tls_ = false;

@@ -9,10 +9,10 @@
 
 #include <algorithm>
 #include <array>
+#include <list>
 #include <optional>
 #include <utility>
 
-#include "common/text.h"
 #include "server/gateway/headers.h"
 #include "server/gateway/websocket.h"
 
@@ -61,6 +61,15 @@ class BeastConnection final : public Connection {
 
   void Post(Task task) override { asio::post(site_.loop, std::move(task)); }
 
+  void After(std::chrono::milliseconds time, Task task) override {
+    if (closed()) return;
+    const auto timer = timers_.emplace(timers_.end(), site_.loop, time);
+    timer->async_wait([this, self = Self(), timer, task = std::move(task)](Error /*error*/) {
+      timers_.erase(timer);
+      if (!closed()) task();
+    });
+  }
+
   void OnClose(Task task) override {
     if (closed()) return task();
     on_close_ = std::move(task);
@@ -78,7 +87,10 @@ class BeastConnection final : public Connection {
     on_close_ = nullptr;
     if (response.body.size() >= kLargeBodyBytes) {
       if (site_.unsent_bytes >= limits().unsent_bytes) {
-        response = ErrorResponse(absl::UnavailableError("too many downloads are under way"));
+        HttpResponse full =
+            ErrorResponse(absl::UnavailableError("too many downloads are under way"));
+        full.shared_with = std::move(response.shared_with);
+        response = std::move(full);
       }
       unsent_bytes_ = response.body.size();
       site_.unsent_bytes += unsent_bytes_;
@@ -101,6 +113,9 @@ class BeastConnection final : public Connection {
   void Send(std::string message, Task on_room) override {
     if (websocket_) websocket_->Send(std::move(message), std::move(on_room));
   }
+  void KeepNoBacklog() override {
+    if (websocket_) websocket_->KeepNoBacklog();
+  }
   void SendLast(std::string message) override {
     if (websocket_) websocket_->SendLast(std::move(message));
   }
@@ -117,6 +132,7 @@ class BeastConnection final : public Connection {
     const std::shared_ptr<Connection> self = Self();
     site_.unsent_bytes -= std::exchange(unsent_bytes_, 0);
     on_drain_ = nullptr;
+    for (asio::steady_timer& timer : timers_) timer.cancel();
     if (websocket_) websocket_->OnClosed();
     if (const Task task = std::exchange(on_close_, nullptr)) task();
     site_.open.erase(self);
@@ -171,12 +187,9 @@ class BeastConnection final : public Connection {
 
   void Handle(const BeastRequest& header) {
     if (site_.tls && !has_tls()) return Refuse(400, "this port speaks TLS: use https://");
-    if (header.method() != http::verb::get && header.method() != http::verb::head) {
-      return Refuse(405, absl::StrCat("expected GET or HEAD, not ",
-                                      Quoted(std::string(header.method_string()))));
-    }
     absl::StatusOr<HttpRequest> request = FromBeast(header);
     if (!request.ok()) return Refuse(400, std::string(request.status().message()));
+    request->has_body = !parser_->is_done();
     request->client = client_;
     request->over_limit = over_limit_;
     // An unread body would be taken for the next request.
@@ -216,6 +229,7 @@ class BeastConnection final : public Connection {
   State state_ = State::kNew;
   Task on_close_;
   Task on_drain_;
+  std::list<asio::steady_timer> timers_;
 
   std::array<char, kReadBytes> chunk_{};  // Apart from `input_`, which may change during a read.
   boost::beast::flat_buffer input_;

@@ -1,7 +1,6 @@
 #include "server/gateway/dialer.h"
 
 #include <absl/strings/numbers.h>
-#include <absl/strings/str_cat.h>
 #include <grpcpp/create_channel.h>
 #include <spdlog/spdlog.h>
 
@@ -33,10 +32,6 @@ Dialer::Dialer(Upstream::Options options)
 Dialer::~Dialer() {
   queue_.Shutdown();
   thread_.join();
-}
-
-std::string Dialer::Method(const char* name) {
-  return absl::StrCat("/afar.v1.RenderService/", name);
 }
 
 std::shared_ptr<grpc::Channel> Dialer::NewChannel() const {

@@ -26,9 +26,6 @@ class Dialer {
   // Every tag must have come back.
   ~Dialer();
 
-  // The path of one of RenderService's methods.
-  static std::string Method(const char* name);
-
   // With a TCP connection of its own, which closes with it.
   std::shared_ptr<grpc::Channel> NewChannel() const;
   std::shared_ptr<grpc::Channel> SharedChannel();

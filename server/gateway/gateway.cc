@@ -7,7 +7,7 @@
 #include "common/text.h"
 #include "server/gateway/gateway_metrics.h"
 #include "server/gateway/http_server.h"
-#include "server/gateway/routes.h"
+#include "server/gateway/router.h"
 #include "server/gateway/tls.h"
 #include "server/gateway/upstream.h"
 
@@ -53,18 +53,20 @@ class RunningGateway final : public Gateway {
                           SitePolicy::Create(options.allowed_hosts, options.allowed_origins,
                                              /*tls=*/!options.tls_certificate.empty()));
     AFAR_ASSIGN_OR_RETURN(upstream_, MakeUpstream(options, *http));
-    HttpServer::Options server = {
-        .address = *http,
-        .handler = MakeRoutes({.upstream = *upstream_,
-                               .metrics = metrics_,
-                               .draining = draining_,
-                               .sites = std::move(sites),
-                               .max_request_rate = options.max_request_rate,
-                               .more_metrics = std::move(options.metrics)}),
-        .on_event = [this](HttpEvent event) { metrics_.Count(event); },
-        .limits = {.connections = options.max_connections},
-        .tls_certificate = std::move(options.tls_certificate),
-        .tls_key = std::move(options.tls_key)};
+    AFAR_ASSIGN_OR_RETURN(HttpServer::Handler router,
+                          MakeRouter({.upstream = *upstream_,
+                                      .metrics = metrics_,
+                                      .draining = draining_,
+                                      .sites = std::move(sites),
+                                      .max_request_rate = options.max_request_rate,
+                                      .recheck_time = options.recheck_time,
+                                      .more_metrics = std::move(options.metrics)}));
+    HttpServer::Options server = {.address = *http,
+                                  .handler = std::move(router),
+                                  .on_event = [this](HttpEvent event) { metrics_.Count(event); },
+                                  .limits = {.connections = options.max_connections},
+                                  .tls_certificate = std::move(options.tls_certificate),
+                                  .tls_key = std::move(options.tls_key)};
     AFAR_ASSIGN_OR_RETURN(server_, HttpServer::Start(std::move(server)));
     return absl::OkStatus();
   }

@@ -11,8 +11,8 @@
 
 namespace afar {
 
-// Serves the web page, the HTTP routes and the WebSocket (docs/web.md) as a gRPC client of a render
-// service. It works the same beside the service or far from it, and outlives the service's
+// Serves the web page, the HTTP routes and the WebSockets (docs/http.md) as a gRPC client of a
+// render service. It works the same beside the service or far from it, and outlives the service's
 // restarts. It holds no tokens: it passes each caller's on.
 class Gateway {
  public:
@@ -39,12 +39,14 @@ class Gateway {
     bool allow_anonymous = false;
     // The names that a request's Host may have, besides "localhost" and IP addresses.
     std::vector<std::string> allowed_hosts;
-    // Other sites whose pages may open the WebSocket, such as "https://example.com".
+    // Other sites whose pages may show the scenes, such as "https://example.com".
     std::vector<std::string> allowed_origins;
 
     uint32_t max_connections = 1024;
     // Per second for each client address, with a burst of five seconds' worth. 0 means no limit.
     uint32_t max_request_rate = 200;
+    // How often the service is asked whether those in a presentation may still see its scene.
+    std::chrono::milliseconds recheck_time = std::chrono::seconds(10);
   };
 
   // Returns once it listens. It runs on a thread of its own.
@@ -61,8 +63,8 @@ class Gateway {
   // /readyz gives 503 from now on. All else goes on.
   virtual void BeginDrain() = 0;
 
-  // Stops listening, ends every stream with UNAVAILABLE, and waits up to `timeout` for the answers
-  // in progress.
+  // Stops listening, ends every stream and presentation with UNAVAILABLE, and waits up to `timeout`
+  // for the answers, uploads and compiles in progress.
   virtual void Drain(std::chrono::milliseconds timeout) = 0;
 };
 

@@ -3,6 +3,8 @@
 #include <absl/strings/str_cat.h>
 #include <prometheus/text_serializer.h>
 
+#include <string_view>
+
 namespace afar {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr const char* kRefusals[] = {"host", "origin", "rate", "connections"};
 constexpr const char* kTimeout = "timeout";
 constexpr const char* kTls = "tls";
 constexpr const char* kMalformed = "malformed";
+constexpr std::string_view kStream = "stream";
 
 prometheus::Counter& ForReason(prometheus::Family<prometheus::Counter>& counters,
                                const char* reason) {
@@ -29,9 +32,17 @@ GatewayMetrics::GatewayMetrics(size_t max_connections)
       ended_streams_(AddCounters(
           "afar_gateway_streams_ended_total",
           "WebSocket streams that have ended, by gRPC code. A viewer who leaves is OK.")),
-      connections_(AddGauge("afar_gateway_connections", "HTTP and WebSocket connections now.")),
-      streams_(AddGauge("afar_gateway_streams", "WebSockets that carry a stream now.")) {
-  AddGauge("afar_gateway_connections_limit", "The most connections that are served at once.")
+      ended_sockets_(AddCounters("afar_gateway_sockets_ended_total",
+                                 "Other WebSockets that have ended, by route and gRPC code.")),
+      connections_(
+          AddGauges("afar_gateway_connections", "HTTP and WebSocket connections now.").Add({})),
+      streams_(AddGauges("afar_gateway_streams", "WebSockets that carry a stream now.").Add({})),
+      sockets_(AddGauges("afar_gateway_sockets", "Other WebSockets at work now, by route.")),
+      presentations_(AddGauges("afar_gateway_presentations",
+                               "Presentations that have a presenter or a spectator now.")
+                         .Add({})) {
+  AddGauges("afar_gateway_connections_limit", "The most connections that are served at once.")
+      .Add({})
       .Set(static_cast<double>(max_connections));
   // A counter that appears with its first event hides that event from rate().
   for (const char* reason : kRefusals) ForReason(refused_, reason);
@@ -61,11 +72,19 @@ void GatewayMetrics::Count(HttpEvent event) {
   }
 }
 
-void GatewayMetrics::StreamBegan() { streams_.Increment(); }
+void GatewayMetrics::DeclareSocket(const char* route) { OpenSockets(route); }
 
-void GatewayMetrics::StreamEnded(absl::StatusCode code) {
-  streams_.Decrement();
-  ended_streams_.Add({{"code", absl::StatusCodeToString(code)}}).Increment();
+void GatewayMetrics::SocketBegan(const char* route) { OpenSockets(route).Increment(); }
+
+void GatewayMetrics::SocketEnded(const char* route, absl::StatusCode code) {
+  OpenSockets(route).Decrement();
+  const std::string name = absl::StatusCodeToString(code);
+  if (route == kStream) return ended_streams_.Add({{"code", name}}).Increment();
+  ended_sockets_.Add({{"route", route}, {"code", name}}).Increment();
+}
+
+void GatewayMetrics::SetPresentations(size_t count) {
+  presentations_.Set(static_cast<double>(count));
 }
 
 std::string GatewayMetrics::Text() const {
@@ -76,8 +95,12 @@ GatewayMetrics::Counters& GatewayMetrics::AddCounters(const char* name, const ch
   return prometheus::BuildCounter().Name(name).Help(help).Register(registry_);
 }
 
-prometheus::Gauge& GatewayMetrics::AddGauge(const char* name, const char* help) {
-  return prometheus::BuildGauge().Name(name).Help(help).Register(registry_).Add({});
+GatewayMetrics::Gauges& GatewayMetrics::AddGauges(const char* name, const char* help) {
+  return prometheus::BuildGauge().Name(name).Help(help).Register(registry_);
+}
+
+prometheus::Gauge& GatewayMetrics::OpenSockets(const char* route) {
+  return route == kStream ? streams_ : sockets_.Add({{"route", route}});
 }
 
 }  // namespace afar

@@ -108,4 +108,10 @@ absl::StatusOr<Url> ParseUrl(std::string_view target) {
   return url;
 }
 
+absl::Status CheckNoQuery(const Url& url) {
+  if (url.query.empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("this route takes no options, but got ", Quoted(url.query[0].first)));
+}
+
 }  // namespace afar

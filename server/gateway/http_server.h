@@ -27,7 +27,11 @@ class HttpConnection {
   // Runs `task` on the server's thread, closed or not. Any thread may call this.
   virtual void Post(Task task) = 0;
 
-  // Runs `task` if the connection closes before this request has had its Respond().
+  // Runs `task` once `time` has passed.
+  virtual void After(std::chrono::milliseconds time, Task task) = 0;
+
+  // Runs `task`, in place of any earlier one, if the connection closes before this request has had
+  // its Respond().
   virtual void OnClose(Task task) = 0;
 
   // Answers the request.
@@ -39,16 +43,21 @@ class HttpConnection {
 
   // The rest is for WebSockets.
 
-  // One Receive() may be pending at a time, so a slow receiver holds the client back.
+  // One Receive() may be pending at a time, so a slow receiver holds the client back. Only while
+  // one is pending is the client pinged, and is its leaving noticed.
   virtual void Receive(MessageHandler on_message) = 0;
 
   // Queues `message`, and runs `on_room`, now or later, when the queue has room for another.
   virtual void Send(std::string message, Task on_room) = 0;
 
+  // For news that gets stale: from now on there is room only once all has been sent.
+  virtual void KeepNoBacklog() = 0;
+
   // Queues `message`, and closes the WebSocket after it. Nothing more is received or queued.
   virtual void SendLast(std::string message) = 0;
 
-  // Runs `task`, in place of any earlier one, when the server drains, or now if it does.
+  // Runs `task`, in place of any earlier one, when the server drains, or now if it does. The
+  // server then waits for the WebSocket to close.
   virtual void OnDrain(Task task) = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/ssl/stream.hpp>
+#include <netinet/tcp.h>
 
 #include <array>
 
@@ -55,6 +56,13 @@ void Transport::CloseAfter(std::chrono::milliseconds time, bool is_fault) {
 
 void Transport::NeverTimeOut() {
   if (!finishing_) deadline_.expires_at(std::chrono::steady_clock::time_point::max());
+}
+
+void Transport::KeepNoBacklog() {
+  const int unsent_bytes = 1024;
+  // It fails only for a socket that has closed.
+  setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &unsent_bytes,
+             sizeof(unsent_bytes));
 }
 
 void Transport::Finish(Done done) {

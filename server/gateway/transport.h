@@ -50,6 +50,9 @@ class Transport : public std::enable_shared_from_this<Transport> {
   void CloseAfter(std::chrono::milliseconds time, bool is_fault = true);
   void NeverTimeOut();
 
+  // Has the kernel, which would take megabytes, take little more than the link does.
+  void KeepNoBacklog();
+
   // Says that no more bytes follow, and discards the client's until it has said so too: closing on
   // unread bytes resets the connection, and the client may lose the last answer.
   void Finish(Done done);

@@ -33,9 +33,7 @@ class BeastWebSocket final : public WebSocket {
     stream_.binary(true);
     stream_.auto_fragment(false);
     stream_.read_message_max(limits_.message_bytes);
-    stream_.set_option(websocket::stream_base::timeout{.handshake_timeout = limits_.request_time,
-                                                       .idle_timeout = limits_.stall_time,
-                                                       .keep_alive_pings = true});
+    ExpectPongs(false);
   }
 
   void Answer(const BeastRequest& request, const std::string& subprotocol,
@@ -59,7 +57,9 @@ class BeastWebSocket final : public WebSocket {
 
   void Receive(MessageHandler on_message) override {
     if (transport_.closed() || closing_) return;
+    ExpectPongs(true);
     stream_.async_read(input_, transport_.Then([this, on_message = std::move(on_message)] {
+      ExpectPongs(false);
       const std::string message = boost::beast::buffers_to_string(input_.data());
       input_.clear();
       if (!closing_) on_message(message);
@@ -69,8 +69,13 @@ class BeastWebSocket final : public WebSocket {
   void Send(std::string message, Task on_room) override {
     if (transport_.closed() || closing_) return;
     Queue(std::move(message));
-    if (queued_bytes_ < limits_.queued_bytes) return on_room();
+    if (queued_bytes_ < room_bytes_) return on_room();
     on_room_ = std::move(on_room);
+  }
+
+  void KeepNoBacklog() override {
+    room_bytes_ = 1;
+    transport_.KeepNoBacklog();
   }
 
   void SendLast(std::string message) override {
@@ -84,6 +89,14 @@ class BeastWebSocket final : public WebSocket {
   void OnClosed() override { on_room_ = nullptr; }
 
  private:
+  // Only a read finds them, so a client that is being held back would pass for a dead one.
+  void ExpectPongs(bool expect) {
+    stream_.set_option(websocket::stream_base::timeout{
+        .handshake_timeout = limits_.request_time,
+        .idle_timeout = expect ? limits_.stall_time : websocket::stream_base::none(),
+        .keep_alive_pings = true});
+  }
+
   void Queue(std::string message) {
     queued_bytes_ += Weight(message);
     queue_.push_back(std::move(message));
@@ -110,7 +123,7 @@ class BeastWebSocket final : public WebSocket {
       writing_ = false;
       transport_.NeverTimeOut();
     }
-    if (on_room_ && queued_bytes_ < limits_.queued_bytes) std::exchange(on_room_, nullptr)();
+    if (on_room_ && queued_bytes_ < room_bytes_) std::exchange(on_room_, nullptr)();
   }
 
   Transport& transport_;
@@ -119,6 +132,7 @@ class BeastWebSocket final : public WebSocket {
   boost::beast::flat_buffer input_;
   std::deque<std::string> queue_;  // Its first message is being written.
   size_t queued_bytes_ = 0;
+  size_t room_bytes_ = limits_.queued_bytes;  // With less than this queued, there is room.
   Task on_room_;
   bool writing_ = true;  // The answer to the upgrade, at first.
   bool closing_ = false;

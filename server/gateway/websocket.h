@@ -22,6 +22,7 @@ class WebSocket {
 
   virtual void Receive(MessageHandler on_message) = 0;
   virtual void Send(std::string message, Transport::Task on_room) = 0;
+  virtual void KeepNoBacklog() = 0;
   virtual void SendLast(std::string message) = 0;
 
   // Drops the callback that waits for room, which may hold the transport.
