@@ -16,7 +16,8 @@ const Program& ClientProgram() {
   static constexpr CommandEntry kCommands[] = {
       {"list", "List a server's scenes, or describe one", MakeListCommand},
       {"still", "Fetch pictures", MakeStillCommand},
-      {"record", "Record a camera path as a video", MakeRecordCommand},
+      {"view", "Show a scene in a window", MakeViewCommand},
+      {"record", "Record a camera path, a turntable or a sweep as a video", MakeRecordCommand},
       {"loadtest", "Measure a server under many viewers", MakeLoadTestCommand},
       {"upload", "Upload a scene, and compile it on the server", MakeUploadCommand},
       {"compile", "Compile an earlier upload again", MakeCompileCommand},

@@ -32,6 +32,7 @@ void DeclareCodecFlag(Arguments& arguments, v1::Codec& codec);
 
 std::unique_ptr<Command> MakeListCommand();
 std::unique_ptr<Command> MakeStillCommand();
+std::unique_ptr<Command> MakeViewCommand();
 std::unique_ptr<Command> MakeRecordCommand();
 std::unique_ptr<Command> MakeLoadTestCommand();
 std::unique_ptr<Command> MakeUploadCommand();
