@@ -110,7 +110,9 @@ export class Afar {
   private static start(...words: string[]): Promise<Afar> {
     const http = words.some((word) => word.startsWith("--http=")) ? [] : ["--http=127.0.0.1:0"];
     const child = spawn(AFAR, [...words, ...http], { stdio: ["ignore", "pipe", "inherit"] });
-    process.once("exit", () => child.kill());
+    const kill = () => child.kill();
+    process.once("exit", kill);
+    child.once("exit", () => process.off("exit", kill));
     return new Promise((started, reject) => {
       let said = "";
       child.once("error", reject);

@@ -4,7 +4,10 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
+import { create, toBinary } from "@bufbuild/protobuf";
 import { type Browser, chromium, type Locator, type Page } from "playwright-core";
+
+import { Adaptation, StreamRequestSchema } from "../../../client/web/gen/afar/v1/stream_pb";
 
 /** A name for loopback that, unlike "localhost", makes no secure context. */
 export const INSECURE_HOST = "afar.test";
@@ -22,6 +25,28 @@ export function launchChromium(): Promise<Browser> {
     executablePath,
     args: ["--disable-gpu", "--disable-quic", ...loopback],
   });
+}
+
+/**
+ * A busy machine looks like a slow link to the server, which would then send coarser pictures. This
+ * makes the page's streams ask it not to. Call it before the page loads, and after a Relay's setup.
+ */
+export async function withoutAdaptation(page: Page): Promise<void> {
+  const request = { case: "open", value: { adaptation: Adaptation.NONE } } as const;
+  const more = toBinary(StreamRequestSchema, create(StreamRequestSchema, { request }));
+  await page.addInitScript(
+    (more) => {
+      window.WebSocket = class extends WebSocket {
+        private sent = 0;
+        // Protobuf merges messages that are joined.
+        override send(bytes: Uint8Array): void {
+          const opens = this.sent++ === 0 && this.url.endsWith("/v1/stream");
+          super.send(opens ? Uint8Array.of(...bytes, ...more) : bytes);
+        }
+      };
+    },
+    [...more],
+  );
 }
 
 export type Rgb = [red: number, green: number, blue: number];

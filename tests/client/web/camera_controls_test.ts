@@ -10,31 +10,20 @@ import { assertShows, CODING_ERROR, isRed, Picture } from "./browser";
 import { Relay } from "./relay";
 import { eventually } from "./site";
 import { assertNear, drag, optionOf, PILLAR, press, propertyOf, recorded } from "./viewing";
-import { STAGE, TURNED, Viewing, wheel } from "./viewing";
+import { STAGE, swipe, TURNED, Viewing, wheel } from "./viewing";
 
 /** The stage from above: the red square is 90 pixels wide, and its middle is at (150, 180). */
 const PLAN = `${STAGE}&camera=plan`;
 /** The same with an ordinary camera. The red square is as far away as the target. */
 const ABOVE = `${STAGE}&eye=0,2.5,0&target=0,0.5,0&up=0,0,-1&fov=90`;
 
-const red = async (page: Page) => (await Picture.shown(page)).where(isRed);
+/** Video blurs the edge of a hue but not of a brightness, so that counts too. */
+const red = async (page: Page) =>
+  (await Picture.shown(page)).where(([r, g]) => g < 110 && r > g + 30);
 
 async function assertRed(page: Page, x: number, y: number, side: number): Promise<void> {
   const found = await red(page);
   assertNear([240.5 + found.x, 180.5 + found.y, Math.sqrt(found.count)], [x, y, side], 1.5);
-}
-
-/** Moves fingers in straight lines, each from its first two numbers to its last two. */
-async function swipe(page: Page, ...fingers: [number, number, number, number][]): Promise<void> {
-  const session = await page.context().newCDPSession(page);
-  for (let step = 0; step <= 4; ++step) {
-    const touchPoints = fingers.map(([x, y, toX, toY], id) => {
-      return { id, x: x + ((toX - x) * step) / 4, y: y + ((toY - y) * step) / 4 };
-    });
-    const type = step === 0 ? "touchStart" : "touchMove";
-    await session.send("Input.dispatchTouchEvent", { type, touchPoints });
-  }
-  await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
 }
 
 describe("the camera", () => {

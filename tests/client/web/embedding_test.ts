@@ -9,10 +9,10 @@ import { after, before, describe, it } from "node:test";
 import type { Browser, Page } from "playwright-core";
 
 import { Afar, Scenes } from "./afar";
-import { assertShows, launchChromium, Picture } from "./browser";
+import { assertShows, launchChromium, Picture, withoutAdaptation } from "./browser";
 import { Relay } from "./relay";
 import { eventually } from "./site";
-import { assign, drag, propertyOf, recorded, TURNED, wheel } from "./viewing";
+import { assign, drag, propertyOf, recorded, swipe, TURNED, wheel } from "./viewing";
 
 const STYLE = "body { margin: 0; height: 3000px } afar-view { width: 480px; height: 360px }";
 
@@ -71,7 +71,7 @@ describe("another site", () => {
     steps: (page: Page, relay: Relay) => Promise<void>,
   ) {
     files.set("/", ["text/html", `<!doctype html><link rel="stylesheet" href="site.css">${body}`]);
-    const page = await browser.newPage({ viewport: { width: 500, height: 400 } });
+    const page = await browser.newPage({ viewport: { width: 500, height: 400 }, hasTouch: true });
     const [relay, problems] = [new Relay(), [] as string[]];
     page.setDefaultTimeout(120_000);
     page.on("pageerror", (error) => problems.push(error.message));
@@ -81,6 +81,7 @@ describe("another site", () => {
     );
     try {
       await relay.prepare(page);
+      await withoutAdaptation(page);
       await page.goto(site);
       await steps(page, relay);
       assert.deepEqual(problems, []);
@@ -108,11 +109,16 @@ describe("another site", () => {
         await page.mouse.click(240, 150);
         await page.getByRole("status").getByText("pillar").waitFor();
 
+        // A low box folds its controls away.
+        await page.locator("afar-view").evaluate((viewer) => (viewer.style.height = "240px"));
+        await page.getByRole("button", { name: "Controls", expanded: false }).click();
+        await page.getByRole("radio", { name: "Voxel" }).check();
+
         await assign(page, { controls: "minimal" });
         const names = await page
           .getByRole("button")
           .evaluateAll((all) => all.map((b) => b.ariaLabel));
-        assert.deepEqual(names, ["Full screen", "Reset the camera"]);
+        assert.deepEqual(names, ["Reset the camera", "Full screen"]);
         await assign(page, { controls: "none" });
         assert.equal(await page.locator(":is(button, input, select):visible").count(), 0);
       },
@@ -133,6 +139,21 @@ describe("another site", () => {
       await page.keyboard.press("ArrowUp");
       await assertShows(page, `eye=0,${7 * Math.exp(0.36)},${2 * Math.exp(0.36)}`);
       assert.equal(await page.evaluate("scrollY"), 40);
+    }));
+
+  it("scrolls with an upright swipe, until a level one has engaged the viewer", () =>
+    visit(listed, `${script()}<afar-view scene="pillar"></afar-view>`, async (page) => {
+      await Picture.shown(page);
+      await swipe(page, [30, 120, 150, 120]);
+      await swipe(page, [30, 140, 30, 100]);
+      await page.locator("canvas").blur();
+      const turned = await propertyOf(page, "view");
+      assert.notEqual(turned, "");
+      assert.equal(await page.evaluate("scrollY"), 0);
+      await assertShows(page, turned);
+      await swipe(page, [30, 140, 30, 80]);
+      await page.waitForFunction("scrollY > 0");
+      assert.equal(await propertyOf(page, "view"), turned);
     }));
 
   it("streams only the viewers in sight, and none that is removed", () =>

@@ -17,9 +17,9 @@ import { enterToken, eventually } from "./site";
 import { assign, drag, PILLAR, press, recorded, TURNED, Viewing } from "./viewing";
 
 async function assertCodec(page: Page, name: string): Promise<void> {
-  await press(page, "Statistics");
+  await page.keyboard.press("i");
   await page.getByRole("definition").getByText(name, { exact: true }).waitFor();
-  await press(page, "Statistics");
+  await page.keyboard.press("i");
 }
 
 /** A headless tab is never hidden, so this says what the browser would. */
@@ -215,7 +215,7 @@ describe("the stream", () => {
     const { scenes, site } = viewing;
     const folder = mkdtempSync(join(scenes.folder, "served-"));
     scenes.publish("pillar", join(folder, "pillar.afar"));
-    const { url } = site.keep(await Afar.serve(folder));
+    const { url } = site.keep(await Afar.serve(folder, ["--log-level=error"]));
     await viewing.visit(`${url}${PILLAR}&mode=voxel`, async (page) => {
       await Picture.shown(page);
       await drag(page, 120, 0);

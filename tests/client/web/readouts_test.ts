@@ -28,6 +28,8 @@ test("the frame rate follows the last second, and leaves out rests", () => {
   assert.equal(rate.perSecond, 50);
   rate.add(62000, 500, false);
   assert.equal(rate.perSecond, 0.5);
+  for (let time = 62040; time <= 64000; time += 40) rate.add(time, 500, true);
+  assert.equal(rate.perSecond, 25);
 });
 
 test("figures have three digits", () => {

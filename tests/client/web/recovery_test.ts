@@ -7,7 +7,7 @@ import { ParameterKind } from "../../../client/web/gen/afar/v1/parameter_pb";
 import { SceneInfoSchema } from "../../../client/web/gen/afar/v1/scene_pb";
 import { Mode } from "../../../client/web/gen/afar/v1/view_pb";
 import { Backoff } from "../../../client/web/src/stream/backoff";
-import { allowed } from "../../../client/web/src/view/choices";
+import { allowed, modeOf } from "../../../client/web/src/view/choices";
 import { formatOptions, parseOptions } from "../../../client/web/src/view/options";
 
 test("waits double up to a limit, are spread out, and come on top of a hint", () => {
@@ -41,4 +41,13 @@ test("a new pack keeps the choices that it allows, and gives a reason for each o
     "the parameter 'stepped' is 0.5, but must be a whole number from 0 to 2",
     "the scene has no parameter 'gone'",
   ]);
+});
+
+test("a baked scene shows as a mesh once its default lights are switched, as on the server", () => {
+  const defaultView = { mode: Mode.BAKED, settings: { lights: { defaultLights: true } } };
+  const mode = (query: string, environment?: { hasSun: boolean }) =>
+    modeOf(create(SceneInfoSchema, { defaultView, environment }), parseOptions(query).choices);
+  assert.equal(mode("no-default-lights=false"), Mode.BAKED);
+  assert.equal(mode("no-default-lights"), Mode.MESH);
+  assert.equal(mode("no-default-lights", { hasSun: true }), Mode.BAKED);
 });

@@ -52,7 +52,7 @@ describe("a link", () => {
 
   it("has its bad options named, and the rest shown", () =>
     viewing.visit(
-      `${PILLAR}&eye=1,2&<img src=x>&mode=baked&param=sun=0.25&spp=-1`,
+      `${PILLAR}&eye=1,2&<img src%3Dx>&mode=baked&param=sun=0.25&spp=-1`,
       async (page) => {
         const toast = page.getByRole("status").getByText("Left out of the view");
         for (const part of ["expected X,Y,Z", "'<img src=x>'", "no baked mode", "refine.samples"]) {
@@ -91,7 +91,7 @@ describe("a link", () => {
 
 describe("a spectator", () => {
   const viewing = new Viewing();
-  const small = { viewport: { width: 400, height: 280 } };
+  const small = { viewport: { width: 400, height: 350 } };
 
   it("follows the presenter at a size of its own, leaves and rejoins", () =>
     viewing.visit(`${PILLAR}&set=tone.exposure_stops=-1`, async (presenter) => {

@@ -42,6 +42,8 @@ describe("the viewer", () => {
       const session = await page.context().newCDPSession(page);
       const metrics = { width: 533, height: 301, deviceScaleFactor: 2, mobile: false };
       await session.send("Emulation.setDeviceMetricsOverride", metrics);
+      // Under emulation, Chromium looks at media queries again only when something else changes.
+      await page.emulateMedia({ colorScheme: "dark" });
       await sized(page, 1066, 602);
       await press(page, "Settings");
       await page.getByLabel("Resolution cap").selectOption("960x540");

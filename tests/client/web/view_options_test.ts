@@ -45,7 +45,7 @@ const OTHERS = [
   ...["set=tone.curve=linear", "set=tone.exposure_stops%3D-0.1", "set=shadow.enabled=F"],
 ];
 const BAD = [
-  ...["eye=1,2", "eye=1,2,x", "up=", "fov=0x10", "time=inf", "time=", "fov=30&ortho=2"],
+  ...["eye=1,2", "eye=1,2,x", "up=", "fov=30x", "time=inf", "time=", "fov=30&ortho=2"],
   ...["mode=baked", "mode=Mesh", "aov=unspecified", "camera=none", "camera=", "animation=none"],
   ...["param=sun", "param=sun=1.5", "param=ground=0.5", "param=moon=0", "colour=red"],
   ...["world-from-camera=1,2,3", "intrinsics=1,2,3", "transparent=maybe", "set=tone=1"],

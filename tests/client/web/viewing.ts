@@ -6,7 +6,7 @@ import { after, before } from "node:test";
 import type { Page } from "playwright-core";
 
 import { Afar, MARKUP_NAME, Scenes } from "./afar";
-import { viewerIn, type Within } from "./browser";
+import { viewerIn, type Within, withoutAdaptation } from "./browser";
 import { Site } from "./site";
 
 /** The pillar's default camera after a drag of a third of the picture's height to the right. */
@@ -47,7 +47,12 @@ export class Viewing {
   /** Runs `steps` in a page of 480x360. `url` may be just a query, for the shared server. */
   visit(url: string, steps: (page: Page) => Promise<void>, options: Options = {}): Promise<void> {
     const whole = new URL(url, this.made?.server.url).href;
-    return this.site.visit(whole, steps, { viewport: { width: 480, height: 360 }, ...options });
+    const prepare = async (page: Page) => {
+      await options.prepare?.(page);
+      await withoutAdaptation(page);
+    };
+    const viewport = { width: 480, height: 360 };
+    return this.site.visit(whole, steps, { viewport, ...options, prepare });
   }
 }
 
@@ -57,6 +62,22 @@ export async function drag(page: Page, x: number, y: number, button: "left" | "r
   await page.mouse.down({ button });
   await page.mouse.move(30 + x, 120 + y, { steps: 4 });
   await page.mouse.up({ button });
+}
+
+/** Moves fingers in straight lines, each from its first two numbers to its last two. */
+export async function swipe(
+  page: Page,
+  ...fingers: [number, number, number, number][]
+): Promise<void> {
+  const session = await page.context().newCDPSession(page);
+  for (let step = 0; step <= 4; ++step) {
+    const touchPoints = fingers.map(([x, y, toX, toY], id) => {
+      return { id, x: x + ((toX - x) * step) / 4, y: y + ((toY - y) * step) / 4 };
+    });
+    const type = step === 0 ? "touchStart" : "touchMove";
+    await session.send("Input.dispatchTouchEvent", { type, touchPoints });
+  }
+  await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
 }
 
 /** Returns once the page has had the turn. */

@@ -23,11 +23,12 @@ function nameOf(type: DescEnum, value: number): string {
 export class Dock {
   readonly root: HTMLElement;
   private readonly tracks = element("div", { className: "tracks" });
+  private readonly switches = element("div", { className: "switches" });
   private readonly modes = element("div", { className: "modes", role: "radiogroup" });
   private readonly output = element("select", { ariaLabel: "Output", title: "Output" });
   private readonly camera = element("select", { ariaLabel: "Camera", title: "Camera" });
   private readonly animation = element("select", { ariaLabel: "Animation", title: "Animation" });
-  private readonly fold = iconButton("time", "Sliders", () => this.toggleTracks());
+  private readonly fold = iconButton("fold", "Controls", () => this.toggleFold());
   private sliders: TrackSlider[] = [];
   private radios = new Map<Mode, HTMLInputElement>();
   private scene: SceneInfo | undefined;
@@ -39,25 +40,21 @@ export class Dock {
       this.output.add(new Option(nameOf(AovSchema, number), String(number)));
     }
     onChoice(this.output, (aov) => state.choose({ aov: Number(aov) }), screen.canvas);
-    onChoice(this.camera, (name) => this.goToCamera(name.slice(1)), screen.canvas);
+    onChoice(this.camera, (name) => state.goToCamera(name.slice(1)), screen.canvas);
     onChoice(this.animation, (animation) => state.choose({ animation }), screen.canvas);
-    const reset = iconButton("reset", "Reset the camera", () => this.goToCamera(""), "R");
-    reset.classList.add("essential");
-    const menus = [this.modes, this.output, this.camera, this.animation];
-    const row = element("div", { className: "switches" }, ...menus, this.fold, reset);
-    this.root = element("div", { className: "dock panel", hidden: true }, this.tracks, row);
+    this.switches.append(this.modes, this.output, this.camera, this.animation);
+    this.root = element(
+      "div",
+      { className: "dock panel", hidden: true },
+      this.tracks,
+      this.switches,
+      this.fold,
+    );
 
     state.described.listen(() => this.describe());
     state.changed.listen(() => this.update());
     playback.changed.listen(() => this.update());
     screen.resized.listen(() => this.showFold());
-  }
-
-  /** Without a name, to the default camera. */
-  goToCamera(name: string): void {
-    const path = this.scene && pathOf(this.scene);
-    this.viewer.playback.stop((track) => track.name === path?.name);
-    this.viewer.state.goToCamera(name);
   }
 
   private describe(): void {
@@ -70,8 +67,6 @@ export class Dock {
     const { playback } = this.viewer;
     this.sliders = playback.tracks.map((track) => new TrackSlider(track, playback));
     this.tracks.replaceChildren(...this.sliders.map(({ root }) => root));
-    this.fold.hidden = this.sliders.length === 0;
-    this.root.dataset.tracks = String(Math.min(this.sliders.length, 2));
 
     this.radios = new Map(scene.modes.map((mode) => [mode, this.radio(mode)]));
     this.modes.replaceChildren(
@@ -113,13 +108,13 @@ export class Dock {
     for (const slider of this.sliders) slider.update(slider.track.name === offPath);
   }
 
-  // The style sheet hides the sliders in a low box, until the user says otherwise.
-  private toggleTracks(): void {
+  // The style sheet folds the dock in a low box, until the user says otherwise.
+  private toggleFold(): void {
     this.root.dataset.folded = String(this.fold.ariaExpanded === "true");
     this.showFold();
   }
 
   private showFold(): void {
-    this.fold.ariaExpanded = String(getComputedStyle(this.tracks).display !== "none");
+    this.fold.ariaExpanded = String(getComputedStyle(this.switches).display !== "none");
   }
 }

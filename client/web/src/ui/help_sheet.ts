@@ -5,7 +5,7 @@ import { group, Sheet } from "./sheet";
 const HELP: Record<string, Record<string, string>> = {
   Mouse: {
     Orbit: "Drag",
-    Pan: "Right-drag, or [Shift] and drag",
+    Pan: "Right- or [Shift]-drag",
     Zoom: "Scroll",
     "Name an object": "Click",
     "Focus on a point": "Double-click",
@@ -20,7 +20,8 @@ const HELP: Record<string, Record<string, string>> = {
     Orbit: "[←][→][↑][↓]",
     Pan: "[Shift] and an arrow",
     Zoom: "[+][−]",
-    Fly: "[W][A][S][D], and drag to steer",
+    Fly: "[W][A][S][D]",
+    "Steer in flight": "Drag",
     "Down and up": "[Q][E]",
     "Fly faster": "[Shift]",
     "Name the centre": "[Enter]",

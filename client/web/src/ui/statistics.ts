@@ -115,9 +115,10 @@ export class Statistics {
   private latencyList(): HTMLElement {
     const parts = [...this.latency.parts];
     const total = parts.reduce((sum, [, milliseconds]) => sum + milliseconds, 0);
+    const longest = Math.max(...parts.map(([, milliseconds]) => milliseconds));
     const rows = parts.map(([name, milliseconds]) => {
       const bar = element("span", { className: "bar" });
-      bar.style.setProperty("--share", String(milliseconds / total));
+      bar.style.setProperty("--share", String(milliseconds / longest));
       return row(labelOf(name), bar, fixed(milliseconds, "ms"));
     });
     const sum = row("Latency", fixed(total || undefined, "ms"));

@@ -4,7 +4,8 @@ export function capitalized(text: string): string {
 
 /** Such as "Filter texels" for "filter_texels". */
 export function labelOf(name: string): string {
-  return capitalized(name.replace(/[_-]/g, " "));
+  const words = name.replace(/[_-]/g, " ");
+  return capitalized(words.replace(/\b(aov|id|lod|yuv)\b/g, (letters) => letters.toUpperCase()));
 }
 
 /** A server's message, which is a lower-case clause, as a sentence. */

@@ -3,7 +3,7 @@
 import { ParameterKind } from "../../gen/afar/v1/parameter_pb";
 import type { ParameterInfo, SceneInfo } from "../../gen/afar/v1/scene_pb";
 import { Signal } from "../ui/signal";
-import { type Choices, valueOf } from "./choices";
+import { type Choices, pathOf, valueOf } from "./choices";
 import type { ViewState } from "./view_state";
 
 /** One number of the view, with a range. */
@@ -81,6 +81,10 @@ export class Playback {
 
   constructor(state: ViewState) {
     let described: SceneInfo | undefined;
+    state.steered.listen(() => {
+      const path = described && pathOf(described);
+      this.stop((track) => track.name === path?.name);
+    });
     state.described.listen(() => {
       const { scene } = state;
       if (scene === described) return;

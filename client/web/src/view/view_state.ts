@@ -33,6 +33,8 @@ export class ViewState {
   /** The scene or the server's settings are new. */
   readonly described = new Signal();
   readonly changed = new Signal<[byUser: boolean]>();
+  /** The user is taking the camera somewhere, and so off any path. `changed` follows. */
+  readonly steered = new Signal();
   /** The picture is out of date: after `changed`, and at each step of a glide. */
   readonly moved = new Signal();
   /** Some choices could not be kept, each for the reason given. */
@@ -192,6 +194,7 @@ export class ViewState {
   }
 
   private glideTo(camera: Choices["camera"], lag: number): void {
+    this.steered.send();
     const from = this.gliding?.camera ?? this.camera;
     if (from && !this.surroundings.prefersNoMotion()) {
       this.gliding = { camera: from, lag, at: this.gliding?.at ?? performance.now() };

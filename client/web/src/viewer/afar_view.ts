@@ -35,6 +35,9 @@ declare global {
 
 const ATTRIBUTES = ["server", "scene", "view", "follow", "controls"] as const;
 
+/** A presenter's views could add to them without end. */
+const MAX_PROBLEMS = 20;
+
 const styles = new CSSStyleSheet();
 styles.replaceSync(css);
 
@@ -233,7 +236,8 @@ export class AfarView extends HTMLElement {
     this.#sharing.failed.listen(tell);
     this.#overlay.tag.failed.listen(tell);
     this.#viewer.state.dropped.listen((problems) => {
-      this.#problems.all.push(...problems);
+      const { all } = this.#problems;
+      this.#problems.all = [...new Set([...all, ...problems])].slice(0, MAX_PROBLEMS);
       // Later, so that a script which has just set the view can still add its listener.
       queueMicrotask(() => this.isConnected && this.#tellOfProblems());
     });

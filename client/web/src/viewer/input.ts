@@ -3,12 +3,10 @@
 import { type Camera, CENTER, type Spot } from "../camera/camera";
 import { Gestures } from "../camera/gestures";
 import { CameraKeys } from "../camera/keys";
-import { pathOf } from "../view/choices";
 import type { Viewer } from "./viewer";
 
 export interface InputListener {
   point(spot: Spot, toFocus: boolean): void;
-  cameraMoved(): void;
   /** Whether the key, in lower case, did anything. */
   shortcut(key: string): boolean;
 }
@@ -68,12 +66,7 @@ export class Input {
   }
 
   private move(change: (camera: Camera) => Camera): void {
-    const { state, playback, picture } = this.viewer;
-    if (!picture) return;
-    const path = state.scene && pathOf(state.scene);
-    playback.stop((track) => track.name === path?.name);
-    state.move(change);
-    this.listener.cameraMoved();
+    if (this.viewer.picture) this.viewer.state.move(change);
   }
 
   private onKeyDown(event: KeyboardEvent): void {

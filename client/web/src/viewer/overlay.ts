@@ -58,7 +58,6 @@ export class Overlay {
     ];
     this.input = new Input(this.frame, viewer, {
       point: (spot, toFocus) => void this.tag.point(spot, toFocus),
-      cameraMoved: () => this.hint.classList.add("learnt"),
       shortcut: (key) => this.shortcut(key),
     });
     this.notice = new Notice(viewer, { tokenEntered, isEngaged: () => this.input.isEngaged });
@@ -66,6 +65,9 @@ export class Overlay {
 
     for (const sheet of this.sheets) {
       sheet.opened.listen(() => this.sheets.forEach((other) => other !== sheet && other.close()));
+    }
+    for (const signal of [viewer.state.steered, ...this.sheets.map(({ opened }) => opened)]) {
+      signal.listen(() => (this.hint.hidden = true));
     }
     viewer.opening.listen(() => this.showName());
     viewer.state.described.listen(() => this.showName());
@@ -99,11 +101,23 @@ export class Overlay {
       "Arrow keys orbit, plus and minus zoom, and the question mark lists the other keys.";
     canvas.setAttribute("aria-describedby", "keys");
     this.fullScreen.hidden = !document.fullscreenEnabled;
-    this.fullScreen.classList.add("essential");
+    const reset = iconButton(
+      "reset",
+      "Reset the camera",
+      () => this.viewer.state.goToCamera(),
+      "R",
+    );
+    for (const { classList } of [reset, this.fullScreen]) classList.add("essential");
+    for (const { classList } of [statistics.button, this.help.button]) classList.add("spare");
 
     const part = (className: string, ...children: Node[]) =>
       element("div", { className }, ...children);
-    const buttons = [...sheets.map(({ button }) => button), statistics.button, this.fullScreen];
+    const buttons = [
+      reset,
+      ...sheets.map(({ button }) => button),
+      statistics.button,
+      this.fullScreen,
+    ];
     const start = element("slot", { name: "start" });
     start.addEventListener("slotchange", () => {
       this.frame.classList.toggle("has-start", start.assignedNodes().length > 0);
@@ -161,7 +175,7 @@ export class Overlay {
       this.tag.hide();
       return this.closeSheets();
     }
-    if (key === "r") this.dock.goToCamera("");
+    if (key === "r") this.viewer.state.goToCamera();
     else if (key === "f") this.toggleFullScreen();
     else if (key === "i" && full) this.statistics.toggle();
     else if (key === "?" && full) this.help.toggle();

@@ -89,6 +89,7 @@ export class Sharing {
 
   present(on: boolean): void {
     if (on && this.followed) this.choose("", "");
+    this.left = "";
     this.setKey(on ? randomKey() : "");
     this.connect();
   }
