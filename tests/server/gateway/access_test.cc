@@ -19,15 +19,7 @@ using absl::StatusCode;
 using testing::HasSubstr;
 using testing::Not;
 
-constexpr const char* kToken = "Right.token_0123456789~-";
-constexpr const char* kWrongToken = "Wrong.token_0123456789~-";
 constexpr int kUnauthenticated = 16;
-
-std::string Bearer(const std::string& token) { return "Authorization: Bearer " + token + "\r\n"; }
-
-std::string AsSubprotocol(const std::string& token) {
-  return "Sec-WebSocket-Protocol: afar.v1, afar.bearer." + token + "\r\n";
-}
 
 TEST(Address, TellsLoopbackFromTheNetwork) {
   for (const char* host : {"127.0.0.1", "127.9.8.7", "::1", "::ffff:127.0.0.1", "LocalHost"}) {
@@ -56,16 +48,15 @@ TEST(TokenOf, GivesOnlyWhatIsSafeAsMetadata) {
 
 class TokenTest : public GatewayTest {
  protected:
-  TokenTest() {
-    service_ = std::make_unique<FakeService>(FakeService::Options{.token = kToken});
-    Restart({});
-  }
+  TokenTest() { RequireToken(); }
 };
 
 TEST_F(TokenTest, EveryRouteRefusesAMissingOrWrongOne) {
   const std::string in_url = std::string("/v1/scenes?access_token=") + kToken;
-  for (const char* target : {"/metrics", "/v1/server", "/v1/scenes", "/v1/scenes/a",
-                             "/v1/scenes/a/image.png", in_url.c_str()}) {
+  for (const char* target :
+       {"/metrics", "/v1/server", "/v1/scenes", "/v1/scenes/a", "/v1/scenes/a/image.png",
+        "/v1/settings", "/v1/activity", "/v1/scenes/a/thumbnail.jpg", "/v1/scenes/a/pick?pixel=0,0",
+        in_url.c_str()}) {
     SCOPED_TRACE(target);
     for (const std::string& headers :
          {std::string(), Bearer(kWrongToken), Bearer("Wrong.tokén_0123456789"),
@@ -80,6 +71,17 @@ TEST_F(TokenTest, EveryRouteRefusesAMissingOrWrongOne) {
   for (const char* target : {"/", "/page.js", "/healthz", "/readyz"}) {
     EXPECT_EQ(Get(target).status, 200) << target;
   }
+}
+
+TEST_F(TokenTest, ADeleteOrAKnownTagNeedsItToo) {
+  for (const std::string& headers : {std::string(), Bearer(kWrongToken)}) {
+    EXPECT_EQ(Ask("DELETE", "/v1/scenes/a", headers).status, 401);
+    for (const char* target : {"/v1/scenes/a/image.png", "/v1/scenes/a/thumbnail.jpg"}) {
+      EXPECT_EQ(Get(target, headers + "If-None-Match: *\r\n").status, 401);
+    }
+  }
+  EXPECT_EQ(service_->changes, 0);
+  EXPECT_EQ(Ask("DELETE", "/v1/scenes/a", Bearer(kToken)).status, 200);
 }
 
 TEST_F(TokenTest, AStreamTakesItFromEitherHeader) {

@@ -2,7 +2,8 @@
 
 #include <absl/strings/match.h>
 #include <absl/time/clock.h>
-#include <google/protobuf/text_format.h>
+
+#include <utility>
 
 namespace afar {
 
@@ -15,18 +16,14 @@ bool Eventually(const std::function<bool()>& condition) {
   return true;
 }
 
-void Send(const RawClient& client, const std::string& text) {
-  v1::StreamRequest request;
-  ASSERT_TRUE(google::protobuf::TextFormat::ParseFromString(text, &request));
-  client.SendMessage(request.SerializeAsString());
-}
-
-v1::StreamResponse Receive(RawClient& client) {
-  const RawClient::Frame frame = client.ReadFrame();
-  v1::StreamResponse response;
-  EXPECT_EQ(frame.opcode, RawClient::kBinary);
-  EXPECT_TRUE(response.ParseFromString(frame.payload));
-  return response;
+int Settled(const std::atomic<int>& count) {
+  int last = 0;
+  EXPECT_TRUE(Eventually([&] {
+    absl::SleepFor(absl::Milliseconds(300));
+    const int before = std::exchange(last, count.load());
+    return last > 0 && last == before;
+  }));
+  return last;
 }
 
 GatewayTest::GatewayTest() : service_(std::make_unique<FakeService>(FakeService::Options())) {
@@ -43,6 +40,11 @@ absl::StatusOr<std::unique_ptr<Gateway>> GatewayTest::Start(Gateway::Options opt
 
 RawResponse GatewayTest::Get(const std::string& target, const std::string& more_headers) const {
   return RawClient(gateway_->port()).Get(target, more_headers);
+}
+
+RawResponse GatewayTest::Ask(const std::string& method, const std::string& target,
+                             const std::string& more_headers) const {
+  return RawClient(gateway_->port()).Ask(method, target, more_headers);
 }
 
 std::unique_ptr<RawClient> GatewayTest::OpenStream(const RawClient::Options& options,
@@ -68,6 +70,11 @@ std::unique_ptr<RawClient> GatewayTest::BeginSlowStill(const RawClient::Options&
   client->SendGet("/v1/scenes/slow/image.png");
   EXPECT_TRUE(Eventually([this] { return service_->started.HasBeenNotified(); }));
   return client;
+}
+
+void GatewayTest::RequireToken() {
+  service_ = std::make_unique<FakeService>(FakeService::Options{.token = kToken});
+  Restart({});
 }
 
 bool GatewayTest::WasCancelled() const {

@@ -7,7 +7,7 @@
 #include "afar/v1/stream.pb.h"
 #include "server/gateway/gateway.h"
 #include "tests/server/gateway/fake_service.h"
-#include "tests/server/gateway/raw_client.h"
+#include "tests/server/gateway/raw_messages.h"
 #include "tests/support/status_matchers.h"
 
 namespace afar {
@@ -15,9 +15,18 @@ namespace afar {
 // Whether `condition` comes true within half a minute.
 bool Eventually(const std::function<bool()>& condition);
 
-// Sends a StreamRequest that is given in text format.
-void Send(const RawClient& client, const std::string& text);
-v1::StreamResponse Receive(RawClient& client);
+// The value of `count`, once it has risen and then stopped.
+int Settled(const std::atomic<int>& count);
+
+inline constexpr const char* kToken = "Right.token_0123456789~-";
+inline constexpr const char* kWrongToken = "Wrong.token_0123456789~-";
+
+inline void Send(const RawClient& client, const std::string& text) {
+  SendAs<v1::StreamRequest>(client, text);
+}
+inline v1::StreamResponse Receive(RawClient& client) {
+  return ReceiveAs<v1::StreamResponse>(client);
+}
 
 // A gateway in front of a FakeService.
 class GatewayTest : public testing::Test {
@@ -27,8 +36,12 @@ class GatewayTest : public testing::Test {
   // Replaces the gateway. Both addresses are filled in if they are empty.
   void Restart(Gateway::Options options);
   absl::StatusOr<std::unique_ptr<Gateway>> Start(Gateway::Options options) const;
+  // Replaces the service with one that takes only kToken, and the gateway too.
+  void RequireToken();
 
   RawResponse Get(const std::string& target, const std::string& more_headers = "") const;
+  RawResponse Ask(const std::string& method, const std::string& target,
+                  const std::string& more_headers = "") const;
   std::unique_ptr<RawClient> OpenStream(const RawClient::Options& options = {},
                                         const std::string& more_headers = "") const;
   // The first answer to `open`.

@@ -44,6 +44,55 @@ TEST_F(GatewayTest, DescribesTheServer) {
   EXPECT_EQ(json::parse(Get("/v1/server").body)["role"], "ROLE_VIEWER");
 }
 
+TEST_F(GatewayTest, DescribesTheSettingsAndTheActivity) {
+  EXPECT_EQ(json::parse(Get("/v1/settings").body)["groups"][0]["name"], "tone");
+  EXPECT_EQ(json::parse(Get("/v1/activity").body)["viewers"], 3);
+}
+
+TEST_F(GatewayTest, TurnsTheQueryIntoAPick) {
+  EXPECT_EQ(json::parse(Get("/v1/scenes/yard/pick?size=33x21&pixel=32,7").body)["object"]["name"],
+            "scene: \"yard\" view { size { width: 33 height: 21 } } x: 32 y: 7");
+}
+
+TEST_F(GatewayTest, DeletesOnlyOnAPlainRequest) {
+  EXPECT_EQ(Ask("DELETE", "/v1/scenes/a?dry-run").status, 400);
+  EXPECT_EQ(Ask("DELETE", "/v1/scenes/5").status, 404);
+  EXPECT_EQ(Ask("DELETE", "/v1/scenes/10").status, 409);
+  for (const char* body : {"Content-Length: 2\r\n", "Transfer-Encoding: chunked\r\n"}) {
+    RawResponse refused = Ask("DELETE", "/v1/scenes/a", body);
+    EXPECT_EQ(refused.status, 400);
+    EXPECT_THAT(refused.body, HasSubstr("request body"));
+    EXPECT_EQ(refused.headers["connection"], "close");
+  }
+  EXPECT_EQ(service_->changes, 0);
+  EXPECT_EQ(Ask("DELETE", "/v1/scenes/a", "Content-Length: 0\r\n").body, "{}\n");
+  EXPECT_EQ(service_->changes, 1);
+  EXPECT_TRUE(Counts("requests_total{route=\"delete\",status=\"200\"} 1"));
+}
+
+TEST_F(GatewayTest, NamesTheMethodsOfEachRoute) {
+  const std::tuple<const char*, const char*, const char*> cases[] = {
+      {"POST", "/v1/scenes/a", "GET, HEAD, DELETE, OPTIONS"},
+      {"delete", "/v1/scenes/a", "GET, HEAD, DELETE, OPTIONS"},
+      {"DELETE", "/v1/scenes", "GET, HEAD, OPTIONS"},
+      {"DELETE", "/v1/scenes/a/image.png", "GET, HEAD, OPTIONS"},
+      {"PUT", "/", "GET, HEAD, OPTIONS"},
+      {"POST", "/healthz", "GET, HEAD, OPTIONS"},
+  };
+  RawClient client(gateway_->port());
+  for (const auto& [method, target, allowed] : cases) {
+    SCOPED_TRACE(target);
+    RawResponse refused = client.Ask(method, target);
+    EXPECT_EQ(refused.status, 405);
+    EXPECT_EQ(refused.headers["allow"], allowed);
+    RawResponse options = client.Ask("OPTIONS", target);
+    EXPECT_EQ(options.status, 204);
+    EXPECT_EQ(options.headers["allow"], allowed);
+  }
+  EXPECT_EQ(client.Ask("DELETE", "/v1/nothing").status, 404);
+  EXPECT_EQ(service_->changes, 0);
+}
+
 TEST_F(GatewayTest, DescribesASceneWithItsObjectsOnRequest) {
   const json plain = json::parse(Get("/v1/scenes/my%20caf%C3%A9").body);
   EXPECT_EQ(plain["scene"]["name"], "my café");
@@ -80,10 +129,21 @@ TEST_F(GatewayTest, ReportsFailuresAsJson) {
       {"/v1/scenes/a/image.png?size=big", 400, 3, "size: expected"},
       {"/v1/scenes/a/image.png?colour=%FF", 400, 3, "'colour'"},
       {"/v1/scenes/a/image.gif", 404, 5, "image.png"},
+      {"/v1/scenes/a/thumbnail.jpg?size=8x8", 400, 3, "'size'"},
+      {"/v1/scenes/a/pick", 400, 3, "pixel=X,Y"},
+      {"/v1/scenes/a/pick?pixel=1", 400, 3, "'1'"},
+      {"/v1/scenes/a/pick?pixel=-1,0", 400, 3, "'-1,0'"},
+      {"/v1/scenes/a/pick?pixel=0.5,0", 400, 3, "whole pixels"},
+      {"/v1/scenes/a/pick?pixel=0,4294967296", 400, 3, "whole pixels"},
+      {"/v1/scenes/a/pick?pixel=0,0&eye=1", 400, 3, "eye: expected"},
+      {"/v1/scenes//pick?pixel=0,0", 404, 5, "nothing is at"},
       {"/v1/scenes/%", 400, 3, "hexadecimal"},
       {"/v1/scenes/", 404, 5, "nothing is at"},
       {"/v1", 404, 5, "nothing is at"},
       {"/v1/stream", 426, 3, "WebSocket"},
+      {"/v1/upload", 426, 3, "WebSocket"},
+      {"/v1/compile", 426, 3, "WebSocket"},
+      {"/v1/scenes/a/presentation", 426, 3, "WebSocket"},
   };
   for (const auto& [target, status, code, words] : cases) {
     SCOPED_TRACE(target);

@@ -72,12 +72,12 @@ TEST(HttpServer, AnswersPipelinedRequestsInOrder) {
   EXPECT_EQ(client.ReadRest(), "");
 }
 
-TEST(HttpServer, RefusesWhatItCannotServeAndSaysWhy) {
+TEST(HttpServer, ReadsNoBodyAndRefusesWhatItCannotServe) {
   const auto server = StartEcho();
   const std::string body = "GET /inside HTTP/1.1\r\n\r\n";
   const std::string with_body = " / HTTP/1.1\r\nContent-Length: 24\r\n\r\n" + body;
   const std::tuple<std::string, int, std::string> cases[] = {
-      {"POST" + with_body, 405, "'POST'"},
+      {"POST" + with_body, 200, "/"},
       {"GET" + with_body, 200, "/"},
       {"GET /" + std::string(20000, 'a') + " HTTP/1.1\r\n\r\n", 431, "16384 bytes"},
       {"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", 400, "HTTP/1.1"},
@@ -176,6 +176,40 @@ TEST(HttpServer, DropsAWebSocketThatAnswersNoPing) {
   EXPECT_EQ(client.ReadFrame().payload, "hello");
   EXPECT_EQ(client.ReadFrame().opcode, RawClient::kPing);
   EXPECT_EQ(client.ReadFrame().opcode, RawClient::kNone);
+}
+
+TEST(HttpServer, KeepsAnIdleWebSocketThatAnswersPings) {
+  const auto server = StartEcho({.stall_time = milliseconds(2000)});
+  RawClient client(server->address().port);
+  ASSERT_EQ(client.Upgrade("/").status, 101);
+  client.SendMessage("hello");
+  EXPECT_EQ(client.ReadFrame().payload, "hello");
+  for (int i = 0; i < 3; ++i) {
+    const RawClient::Frame ping = client.ReadFrame();
+    ASSERT_EQ(ping.opcode, RawClient::kPing);
+    client.SendMessage(ping.payload, RawClient::kPong);
+  }
+  client.SendMessage("still here");
+  EXPECT_EQ(client.ReadFrame().payload, "still here");
+}
+
+TEST(HttpServer, DoesNotBlameAClientThatItHoldsBack) {
+  const auto pause = [](const HttpRequest& /*request*/,
+                        const std::shared_ptr<HttpConnection>& client) {
+    client->AcceptWebSocket("", [client](const std::string& /*first*/) {
+      client->After(milliseconds(3000), [client] {
+        client->Receive([client](const std::string& second) { client->SendLast(second); });
+      });
+    });
+  };
+  const auto server = Must(HttpServer::Start({.address = {.host = "127.0.0.1"},
+                                              .handler = pause,
+                                              .limits = {.stall_time = milliseconds(2000)}}));
+  RawClient client(server->address().port);
+  ASSERT_EQ(client.Upgrade("/").status, 101);
+  client.SendMessage("first");
+  client.SendMessage("second");
+  EXPECT_EQ(client.ReadFrame().payload, "second");
 }
 
 TEST(HttpServer, ClosesAWebSocketOnAMessageThatIsTooLarge) {

@@ -1,7 +1,5 @@
 // Overload, slow and dead clients, and the drain.
 
-#include <absl/time/clock.h>
-
 #include <filesystem>
 #include <future>
 #include <random>
@@ -117,14 +115,8 @@ TEST_F(GatewayTest, HoldsTheServiceBackForAStalledViewer) {
   constexpr int kFrames = 300;
   const auto viewer = OpenStream();
   Send(*viewer, absl::StrCat("ack { frame_number: ", kFrames, " }"));
-  int sent = 0;
-  ASSERT_TRUE(Eventually([&] {
-    absl::SleepFor(absl::Milliseconds(300));
-    const int before = std::exchange(sent, service_->frames.load());
-    return sent > 0 && sent == before;
-  }));
   // The queue, and the windows of two TCP connections and of gRPC.
-  EXPECT_LT(sent, kFrames / 2);
+  EXPECT_LT(Settled(service_->frames), kFrames / 2);
   for (int i = 0; i < kFrames; ++i) ASSERT_EQ(Receive(*viewer).frame().data().size(), 1 << 20);
 }
 

@@ -89,7 +89,12 @@ std::string RawClient::ReadRest() {
 }
 
 void RawClient::SendGet(const std::string& target, const std::string& more_headers) const {
-  Write("GET " + target + " HTTP/1.1\r\nHost: " + host_ + "\r\n" + more_headers + "\r\n");
+  SendRequest("GET", target, more_headers);
+}
+
+void RawClient::SendRequest(const std::string& method, const std::string& target,
+                            const std::string& more_headers) const {
+  Write(method + " " + target + " HTTP/1.1\r\nHost: " + host_ + "\r\n" + more_headers + "\r\n");
 }
 
 RawResponse RawClient::ReadHeaders() {
@@ -115,8 +120,13 @@ RawResponse RawClient::ReadResponse() {
 }
 
 RawResponse RawClient::Get(const std::string& target, const std::string& more_headers) {
-  SendGet(target, more_headers);
-  return ReadResponse();
+  return Ask("GET", target, more_headers);
+}
+
+RawResponse RawClient::Ask(const std::string& method, const std::string& target,
+                           const std::string& more_headers) {
+  SendRequest(method, target, more_headers);
+  return method == "HEAD" ? ReadHeaders() : ReadResponse();
 }
 
 RawResponse RawClient::Upgrade(const std::string& target, const std::string& more_headers) {
@@ -126,15 +136,17 @@ RawResponse RawClient::Upgrade(const std::string& target, const std::string& mor
                  more_headers);
 }
 
-void RawClient::SendMessage(const std::string& payload) const {
+bool RawClient::SendMessage(const std::string& payload, Opcode opcode) const {
   const int length_bytes = payload.size() < 126 ? 0 : (payload.size() < 65536 ? 2 : 8);
   const size_t short_length = length_bytes == 0 ? payload.size() : (length_bytes == 2 ? 126 : 127);
-  std::string frame = {static_cast<char>(0x80 | kBinary), static_cast<char>(0x80 | short_length)};
+  std::string frame = {static_cast<char>(0x80 | opcode), static_cast<char>(0x80 | short_length)};
   for (int i = length_bytes - 1; i >= 0; --i) frame += static_cast<char>(payload.size() >> (8 * i));
   const std::string mask = "mask";
   frame += mask;
-  for (size_t i = 0; i < payload.size(); ++i) frame += static_cast<char>(payload[i] ^ mask[i % 4]);
-  Write(frame);
+  const size_t start = frame.size();
+  frame += payload;
+  for (size_t i = 0; i < payload.size(); ++i) frame[start + i] ^= mask[i % 4];
+  return Write(frame);
 }
 
 RawClient::Frame RawClient::ReadFrame() {

@@ -20,7 +20,7 @@ struct RawResponse {
 // with the server. A server that stays silent for half a minute makes it throw.
 class RawClient {
  public:
-  enum Opcode { kNone = -1, kBinary = 2, kClose = 8, kPing = 9 };
+  enum Opcode { kNone = -1, kBinary = 2, kClose = 8, kPing = 9, kPong = 10 };
   struct Frame {
     int opcode = kNone;  // kNone if the connection closed first.
     std::string payload;
@@ -50,13 +50,18 @@ class RawClient {
   RawResponse ReadHeaders();
   RawResponse ReadResponse();
   RawResponse Get(const std::string& target, const std::string& more_headers = "");
+  RawResponse Ask(const std::string& method, const std::string& target,
+                  const std::string& more_headers = "");
 
   // Asks for a WebSocket, with the key of RFC 6455's example.
   RawResponse Upgrade(const std::string& target, const std::string& more_headers = "");
-  void SendMessage(const std::string& payload) const;
+  // False if the connection has closed.
+  bool SendMessage(const std::string& payload, Opcode opcode = kBinary) const;
   Frame ReadFrame();
 
  private:
+  void SendRequest(const std::string& method, const std::string& target,
+                   const std::string& more_headers) const;
   bool StartTls(const Options& options);
   bool ReadMore();
   std::optional<std::string> Take(size_t count);
