@@ -12,12 +12,7 @@ import { BITS_PER_SECOND, BYTES, ticksFor } from "../../../client/web/src/operat
 import { duration } from "../../../client/web/src/shell/parts";
 import { hrefOf, routeOf, viewerRoute } from "../../../client/web/src/shell/route";
 import { suggestedName } from "../../../client/web/src/upload/files";
-
-/** Park and Miller's generator, from 0 to 1. */
-function seeded(seed: number): () => number {
-  let state = seed;
-  return () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
-}
+import { Seeded } from "./seeded";
 
 function assertNear(got: number | undefined, want: number): void {
   assert.ok(Math.abs((got ?? NaN) - want) <= 1e-6 * want, `${String(got)} is not ${want}`);
@@ -66,16 +61,16 @@ test("there are no rates across replicas, backwards, in no time or over a long g
 
 test("whichever replica answers, and whenever one restarts, each rate is its replica's own", () => {
   for (let seed = 1; seed <= 40; ++seed) {
-    const random = seeded(seed * 7919);
+    const random = new Seeded(seed * 7919);
     let runs = 0;
     const startedAt = (time: number) => ({ instance: String(++runs), time });
-    const longAgo = () => startedAt(-Math.ceil(1e5 * random()));
+    const longAgo = () => startedAt(-Math.ceil(random.between(1, 1e5)));
     const fleet = Array.from({ length: 1 + (seed % 4) }, longAgo);
     const history = new History();
     let rated = 0;
-    for (let now = 1; now < 300; now += 1 + Math.floor(2 * random())) {
-      const index = Math.floor(random() * fleet.length);
-      if (random() < 0.03) fleet[index] = startedAt(now - 1);
+    for (let now = 1; now < 300; now += random.oneOf([1, 2])) {
+      const index = Math.floor(random.between(0, fleet.length));
+      if (random.chance(0.03)) fleet[index] = startedAt(now - 1);
       const { instance, time } = fleet[index] ?? assert.fail();
       history.add(steady(instance, now - time, 10 * Number(instance)), now);
 
@@ -109,9 +104,9 @@ test("a restart continues the chart, a second replica does not, and a silent one
 });
 
 test("an axis starts at 0, holds its data with little to spare, and has round even steps", () => {
-  const random = seeded(20_011);
+  const random = new Seeded(20_011);
   const edges = [0, 1, 4, 8, 20, 1000, 4000, 1e9];
-  const others = Array.from({ length: 5000 }, () => 10 ** (15 * random() - 3));
+  const others = Array.from({ length: 5000 }, () => 10 ** random.between(-3, 12));
   for (const largest of [...edges, ...others]) {
     const ticks = ticksFor(largest, 1);
     const [step = 0, top = 0] = [ticks[1], ticks.at(-1)];
@@ -132,9 +127,9 @@ test("values and times are written short", () => {
 });
 
 test("any name survives a URL, and view options keep their spelling", () => {
-  const random = seeded(31_337);
+  const random = new Seeded(31_337);
   const marks = Array.from("a &=?#%+/<>\"'é😀");
-  const word = () => marks.map(() => marks[Math.floor(random() * marks.length)]).join("");
+  const word = () => marks.map(() => random.oneOf(marks)).join("");
   for (let i = 0; i < 500; ++i) {
     const view = i % 2 ? "eye=1,-2,3e%2B4&param=sun=0.5&param=scene=1" : "";
     const route = viewerRoute(word(), view, i % 3 ? word() : "");

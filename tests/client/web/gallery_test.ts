@@ -114,17 +114,24 @@ describe("the gallery", () => {
     });
   });
 
-  it("says why a scene has no picture", async () => {
+  it("says why a scene has no picture, even once the server has dropped it", async () => {
     const bytes = readFileSync(site.compile("sound", boxGlb(RED)));
-    const server = await site.serve();
     // The manifest, at the start, stays sound, so the scene is listed.
     site.write("store/damaged.afar", bytes.fill(0xff, bytes.length - 256));
     const steps = async (page: Page) => {
+      await card(page, "damaged").locator(".thumbnail p").waitFor();
+      site.compile("later", boxGlb(RED));
+      await card(page, "later").waitFor();
+      assert.deepEqual(await names(page), ["damaged", "later", "sound"]);
       const cause = await card(page, "damaged").locator(".thumbnail p").innerText();
       assert.match(cause, /^No picture\. .*(damaged|checksum)/);
       assertHue(await middleOfThumbnail(page, "sound"), "red");
+      await page.getByRole("button", { name: "Delete damaged" }).click();
+      await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
+      await card(page, "damaged").waitFor({ state: "detached" });
+      assert.ok(!existsSync(site.path("store/damaged.afar")));
     };
-    await site.visit(server.url, steps, WIDE);
+    await site.visit((await site.serve()).url, steps, WIDE);
   });
 
   it("asks for two thumbnails at a time, only near the window, and has a filter", async () => {
@@ -149,7 +156,7 @@ describe("the gallery", () => {
       await page.getByRole("searchbox").fill("VOXEL");
       assert.deepEqual(await names(page), ["a voxel box", "zinc"]);
       assertHue(await middleOfThumbnail(page, "zinc"), "red");
-      await page.getByText("2 of 12 scenes").waitFor();
+      await page.getByText("2 of 12").waitFor();
       await page.getByRole("searchbox").fill("box 13");
       assert.deepEqual(await names(page), ["box 13"]);
       await page.getByRole("searchbox").fill("sphere");
@@ -178,7 +185,7 @@ describe("the gallery", () => {
 
       await page.getByRole("button", { name: "Delete fixed" }).click();
       await dialog.getByRole("button", { name: "Delete" }).click();
-      await dialog.getByRole("alert").getByText(/fixed.*store/).waitFor();
+      await dialog.getByRole("alert").getByText(/outside the store.*fixed/).waitFor();
       assert.deepEqual(await names(page), ["fixed"]);
     });
   });

@@ -9,7 +9,7 @@ import type { Page, Request } from "playwright-core";
 
 import { Afar } from "./afar";
 import { BLUE, boxGlb, RED } from "./box_files";
-import { Picture } from "./browser";
+import { CODING_ERROR, Picture, withoutAdaptation } from "./browser";
 import { ADMIN_TOKEN, assertHue, enterToken, eventually, MARKUP, Site, VIEWER_TOKEN } from "./site";
 
 const BUDGET_BYTES = 150_000;
@@ -26,7 +26,7 @@ describe("the page", () => {
     site.compile("blue", boxGlb(BLUE));
     site.compile("red", boxGlb(RED));
     const { url } = await site.serve();
-    await site.visit(url, async (page) => {
+    const steps = async (page: Page) => {
       let loads = 0;
       page.on("load", () => ++loads);
       await page.getByRole("link", { name: "Operations" }).press("Enter");
@@ -52,11 +52,12 @@ describe("the page", () => {
 
       await page.goBack();
       assert.match(page.url(), /\?scene=red&.*eye=/);
-      assert.ok((await Picture.shown(page)).distanceTo(turned) < 1.5);
+      assert.ok((await Picture.shown(page)).distanceTo(turned) < CODING_ERROR);
       await page.goForward();
       await heading(page, "Scenes").waitFor();
       assert.equal(loads, 0);
-    });
+    };
+    await site.visit(url, steps, { prepare: withoutAdaptation });
   });
 
   it("opens a scene with no request but for its files, and rewrites the URL seldom", async () => {
@@ -135,7 +136,7 @@ describe("the page", () => {
   });
 
   it("tells an admin of a server with no store how to add a scene", async () => {
-    const server = site.keep(await Afar.serve(site.path("")));
+    const server = site.keep(await Afar.serve(site.path(""), ["--log-level=error"]));
     await site.visit(server.url, async (page) => {
       await page.getByText("start the server with --store").waitFor();
       assert.equal(await page.getByRole("button").count(), 0);

@@ -8,7 +8,7 @@ import type { Page } from "playwright-core";
 
 import { Afar } from "./afar";
 import { boxGlb, RED } from "./box_files";
-import { Picture } from "./browser";
+import { Picture, withoutAdaptation } from "./browser";
 import { ADMIN_TOKEN, enterToken, eventually, MARKUP, Site, VIEWER_TOKEN } from "./site";
 
 const chart = (page: Page, name: string) => page.getByRole("figure", { name, exact: true });
@@ -60,8 +60,8 @@ describe("the operations page", () => {
         }, `eye=${(eye += 0.01)},2,3`);
         assert.ok((await reading(page, "Frame rate", "Frames")) > 0);
         assert.ok((await reading(page, "Bandwidth", "Video")) > 0);
-        assert.ok((await reading(page, "Stage times", "Visibility")) > 0);
-        assert.ok((await reading(page, "Frame time", "View to frame")) > 0);
+        assert.ok((await reading(page, "Stage times", "visibility")) > 0);
+        assert.ok((await reading(page, "Frame time", "Response")) > 0);
         assert.ok(parseFloat(await cells.nth(5).innerText()) > 0);
       });
       assert.ok((await reading(page, "Memory", "Process")) > 0);
@@ -76,8 +76,8 @@ describe("the operations page", () => {
       await Picture.shown(viewer);
       await site.visit(`${url}?page=operations`, (page) => watch(page, viewer));
     };
-    const viewport = { width: 320, height: 240 };
-    await site.visit(`${url}?scene=${encodeURIComponent(MARKUP)}`, stream, { viewport });
+    const options = { viewport: { width: 320, height: 240 }, prepare: withoutAdaptation };
+    await site.visit(`${url}?scene=${encodeURIComponent(MARKUP)}`, stream, options);
   });
 
   it("says that the server is away, and goes on after a gap when it is back", async () => {

@@ -22,6 +22,9 @@ export const SMALL_RECIPE =
 
 const PATIENCE_MS = 120_000;
 
+// Each server listens for this process's exit.
+process.setMaxListeners(100);
+
 /** Retries an assertion until it holds. */
 export async function eventually(check: () => Promise<void> | void): Promise<void> {
   for (const deadline = Date.now() + PATIENCE_MS; ; ) {

@@ -12,6 +12,7 @@ import type { Page } from "playwright-core";
 import { BLUE, boxGlb, boxObj, GREEN, paintMtl, RED } from "./box_files";
 import { Picture } from "./browser";
 import { ADMIN_TOKEN, assertHue, enterToken, eventually, MARKUP, Site, VIEWER_TOKEN } from "./site";
+import { press } from "./viewing";
 
 /** Drags files or folders over the window, and gives what lets go of them. */
 async function drag(page: Page, ...files: string[]): Promise<() => Promise<unknown>> {
@@ -33,7 +34,6 @@ async function pickByKeyboard(page: Page, button: string, files: string | string
   await (await chooser).setFiles(files);
 }
 
-const press = (page: Page, name: string) => page.getByRole("button", { name, exact: true }).click();
 const nameField = (page: Page) => page.getByRole("textbox", { name: "Name" });
 
 async function assertLandsIn(page: Page, scene: string, hue: "red" | "green" | "blue") {
@@ -59,6 +59,15 @@ describe("an upload", () => {
       modes: string[];
       bounds: { min: { y: number }; max: { y: number } };
     };
+
+  /** Of a green box, whose gloss gives a turntable much to do. */
+  const startLongBake = async (page: Page) => {
+    const mtl = site.write("gloss.mtl", `${paintMtl(GREEN)}Ks 0.5 0.5 0.5\nNs 1000\n`);
+    await drop(page, mtl, site.write("box.obj", boxObj("gloss.mtl")));
+    await page.getByRole("radio", { name: /^Turntable/ }).check();
+    await press(page, "Upload");
+    await page.getByText("Compiling (bake").waitFor();
+  };
 
   it("takes an admin's dropped GLB from an empty library to its picture", async () => {
     const glb = site.write("Red box.glb", boxGlb(RED));
@@ -210,16 +219,10 @@ describe("an upload", () => {
   });
 
   it("cancels a compile by its button only, and starts another with no second upload", async () => {
-    // Gloss makes a turntable's bake long.
-    const mtl = site.write("gloss.mtl", `${paintMtl(GREEN)}Ks 0.5 0.5 0.5\nNs 1000\n`);
-    const obj = site.write("box.obj", boxObj("gloss.mtl"));
     await site.visit((await site.serve()).url, async (page) => {
       const sockets = socketsOf(page);
       await page.getByRole("link", { name: "Scenes" }).click();
-      await drop(page, mtl, obj);
-      await page.getByRole("radio", { name: /^Turntable/ }).check();
-      await press(page, "Upload");
-      await page.getByText("Compiling: bake").waitFor();
+      await startLongBake(page);
       await page.keyboard.press("Escape");
       await page.keyboard.press("Escape");
       await page.goBack();
@@ -230,6 +233,20 @@ describe("an upload", () => {
       await assertLandsIn(page, "box", "green");
       assert.ok(!inspect("box").modes.includes("MODE_BAKED"));
       assert.equal(sockets.filter((route) => route === "upload").length, 1);
+    });
+  });
+
+  it("waits for another admin's compile, which ends with that admin's tab", async () => {
+    const { url } = await site.serve();
+    await site.visit(url, async (page) => {
+      await site.visit(url, async (other) => {
+        await startLongBake(other);
+        await drop(page, site.write("next.glb", boxGlb(BLUE)));
+        await press(page, "Upload");
+        await page.getByText("Waiting: the server is compiling another scene").waitFor();
+      });
+      await assertLandsIn(page, "next", "blue");
+      assert.ok(!existsSync(site.path("store/box.afar")));
     });
   });
 

@@ -5,7 +5,7 @@ import {
   Role,
 } from "../../gen/afar/v1/service_pb";
 import type { Section } from "../shell/dashboard_page";
-import { box, counted, heading, notice } from "../shell/parts";
+import { box, heading, notice } from "../shell/parts";
 import { viewerRoute } from "../shell/route";
 import type { Visit } from "../shell/router";
 import { element, setText } from "../ui/dom";
@@ -92,7 +92,12 @@ export class Gallery implements Section<SceneInfo[]> {
       return;
     }
     if (first) this.opensLoneScene = false;
-    this.showCards(scenes);
+    // The server stops listing a pack that fails to load. Its card stays, to say why.
+    const listed = new Set(scenes.map(({ name }) => name));
+    const faulty = [...this.cards.values()]
+      .filter(({ scene, thumbnail }) => !listed.has(scene.name) && thumbnail.mayTellOfFault)
+      .map(({ scene }) => scene);
+    this.showCards([...scenes, ...faulty].sort((a, b) => (a.name < b.name ? -1 : 1)));
   }
 
   focus(): void {
@@ -151,8 +156,8 @@ export class Gallery implements Section<SceneInfo[]> {
     const cards = [...this.cards.values()];
     for (const card of cards) card.item.hidden = !matches(card.scene, lastFilter);
     const shown = cards.filter(({ item }) => !item.hidden).length;
-    const all = counted(cards.length, "scene");
-    setText(this.count, shown < cards.length ? `${shown} of ${all}` : shown > 0 ? all : "");
+    const all = cards.length > 0 ? String(cards.length) : "";
+    setText(this.count, shown < cards.length ? `${shown} of ${all}` : all);
     this.noMatch.hidden = shown > 0 || cards.length === 0;
   }
 }

@@ -1,7 +1,7 @@
 import { type Gateway, sceneRoute } from "../gateway";
 import { icon } from "../shell/icons";
 import { box } from "../shell/parts";
-import { Failure } from "../stream/failure";
+import { Code, Failure } from "../stream/failure";
 import { element } from "../ui/dom";
 import { sentence } from "../ui/text";
 
@@ -17,13 +17,16 @@ export class Thumbnail {
   readonly frame = box("thumbnail");
   /** When to ask the server again, by performance.now(). */
   dueAt = 0;
+  /** Whether it shows a fault of the scene, or waits for an answer that may be one. */
+  mayTellOfFault = false;
   private etag: string | null = null;
 
   constructor(readonly scene: string) {}
 
   async load(gateway: Gateway, signal: AbortSignal): Promise<void> {
     this.dueAt = Infinity;
-    let waitMs = RECHECK_MS;
+    this.mayTellOfFault = true;
+    let isFault = false;
     try {
       const response = await gateway.fetch(sceneRoute(this.scene, "thumbnail.jpg"), { signal });
       const [etag, jpeg] = [response.headers.get("ETag"), await response.blob()];
@@ -31,11 +34,12 @@ export class Thumbnail {
       this.etag = etag;
     } catch (error) {
       const failure = Failure.fromThrown(error);
-      if (!failure.mayPass) waitMs = RETRY_MS;
-      if (!failure.mayPass || this.etag === null) this.showFailure(failure);
+      isFault = !failure.mayPass && failure.code !== Code.NOT_FOUND;
+      if (isFault || this.etag === null) this.showFailure(failure);
     }
+    this.mayTellOfFault = isFault;
     // It may have been called for again meanwhile.
-    this.dueAt = Math.min(this.dueAt, performance.now() + waitMs);
+    this.dueAt = Math.min(this.dueAt, performance.now() + (isFault ? RETRY_MS : RECHECK_MS));
   }
 
   private async show(jpeg: Blob): Promise<void> {

@@ -9,7 +9,7 @@ import { ticksFor } from "./scale";
 const HEIGHT = 150;
 const MARGIN = { top: 8, right: 4, bottom: 20, left: 66 };
 /** operations.css has this many. */
-const STYLES = 8;
+const STYLES = 12;
 
 type Point = readonly [x: number, y: number];
 const text = ([x, y]: Point) => `${x.toFixed(1)} ${y.toFixed(1)}`;
@@ -73,8 +73,7 @@ export class Chart {
     const y = (value: number) => floor - (value / top) * (floor - MARGIN.top);
     const outlines = this.figure.stacked ? this.columns(series, y) : this.lines(series, y);
     const paths = outlines.map((d, i) => svg("path", { class: this.classOf(i), d }));
-    // The first series matters most, so it lies on top.
-    this.plot.replaceChildren(...this.axes(ticks, y), ...paths.reverse());
+    this.plot.replaceChildren(...this.axes(ticks, y), ...paths);
     if (pointed) {
       const d = `M${text([this.x(pointed.time), MARGIN.top])}V${floor}`;
       this.plot.append(svg("path", { class: "cursor", d }));

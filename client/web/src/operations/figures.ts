@@ -2,7 +2,6 @@
 
 import type { DescribeActivityResponse as Activity } from "../../gen/afar/v1/activity_pb";
 import { counted } from "../shell/parts";
-import { capitalized } from "../ui/text";
 import type { Sample } from "./history";
 import type { Rates } from "./rates";
 import {
@@ -52,10 +51,10 @@ export const FIGURES: readonly Figure[] = [
   {
     title: "Frame rate",
     unit: PER_SECOND,
-    caption: () => "For all viewers together",
+    caption: () => "For all viewers; a newer view skips an older",
     series: () => [
       rate("Frames", "frames"),
-      rate("Skipped views", "skippedViews"),
+      rate("Skipped", "skippedViews"),
       rate("Stills", "stills"),
     ],
   },
@@ -68,10 +67,10 @@ export const FIGURES: readonly Figure[] = [
   {
     title: "Frame time",
     unit: MILLISECONDS,
-    caption: () => "Means. Delivery lasts until the viewer acknowledges",
+    caption: () => "Response: view to frame. Delivery: frame to ack",
     series: () => [
       rate("All stages", "frameMs"),
-      rate("View to frame", "viewLatencyMs"),
+      rate("Response", "viewLatencyMs"),
       rate("Delivery", "deliveryMs"),
     ],
   },
@@ -79,12 +78,9 @@ export const FIGURES: readonly Figure[] = [
     title: "Stage times",
     unit: MILLISECONDS,
     stacked: true,
-    caption: () => "Of a mean frame, stacked from the first up",
+    caption: () => "Of a mean frame, with the first at the bottom",
     series: ({ stages }) =>
-      stages.map(({ name }) => ({
-        name: capitalized(name),
-        valueAt: ({ rates }) => rates?.stageMs.get(name),
-      })),
+      stages.map(({ name }) => ({ name, valueAt: ({ rates }) => rates?.stageMs.get(name) })),
   },
   {
     title: "Processor",
@@ -114,6 +110,6 @@ export const FIGURES: readonly Figure[] = [
     title: "Cache misses",
     unit: PER_SECOND,
     caption: ({ loadedScenes }) => `With ${counted(loadedScenes, "scene")} in memory`,
-    series: () => [rate("Tiles decoded", "tilesDecoded"), rate("Scenes evicted", "evictedScenes")],
+    series: () => [rate("Bake tiles", "tilesDecoded"), rate("Evictions", "evictedScenes")],
   },
 ];

@@ -20,13 +20,13 @@ export const PRESETS: readonly [Preset, ...Preset[]] = [
   {
     name: "Moving sun",
     description: "Adds a slider for the time of day, with shadows to match.",
-    time: "About a minute",
+    time: "Under a minute",
     recipe: { sun: { path: {} } },
   },
   {
     name: "Voxels",
     description: "Adds a voxel mode, 1,024 along the longest side.",
-    time: "About a minute",
+    time: "Under a minute",
     recipe: { voxel: {} },
   },
   {

@@ -34,7 +34,7 @@ export class UploadDialog {
     });
     this.progress = new ProgressView({ cancel: () => this.work?.abort(), open: () => this.land() });
     const { panel, news, actions } = this.progress;
-    this.dialog = openDialog("Add a scene", [this.form.form, panel, news, actions]);
+    this.dialog = openDialog("Add a scene", [panel, news, this.form.form, actions]);
     this.dialog.classList.add("upload");
     this.dialog.addEventListener("cancel", (event) => {
       if (this.work) event.preventDefault();
@@ -109,7 +109,7 @@ export class UploadDialog {
         } else if (news.case === "progress") {
           const { stage, fraction } = news.value;
           const percent = fraction > 0 ? `${Math.floor(100 * fraction)}%` : "";
-          this.progress.report(`Compiling: ${stage}`, fraction > 0 ? fraction : undefined, percent);
+          this.progress.report(`Compiling (${stage})`, fraction || undefined, percent);
         }
       }),
     );
