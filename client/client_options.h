@@ -26,7 +26,7 @@ struct ClientOptions {
   bool reconnect = true;
   // How long after the loss it stops trying.
   absl::Duration give_up_after = absl::Seconds(60);
-  // The longest wait before the first attempt, and before any: see client/backoff.h.
+  // The longest wait before the first attempt, and before any. It doubles in between.
   absl::Duration first_backoff = absl::Milliseconds(100);
   absl::Duration max_backoff = absl::Seconds(3);
 };

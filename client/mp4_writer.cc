@@ -8,6 +8,7 @@ extern "C" {
 }
 
 #include "client/packet.h"
+#include "common/file.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -62,9 +63,12 @@ absl::StatusOr<Mp4Writer> Mp4Writer::Create(const std::filesystem::path& path,
 Mp4Writer::Mp4Writer(const std::filesystem::path& path, AtomicFile file, int frames_per_second,
                      v1::Codec codec)
     : name_(Printable(path.string())),
-      file_(std::move(file)),
+      file_(std::make_unique<AtomicFile>(std::move(file))),
       frames_per_second_(frames_per_second),
       codec_(codec) {}
+
+Mp4Writer::Mp4Writer(Mp4Writer&&) noexcept = default;
+Mp4Writer::~Mp4Writer() = default;
 
 absl::Status Mp4Writer::Append(const v1::VideoFrame& frame) {
   if (muxer_ == nullptr) AFAR_RETURN_IF_ERROR(WithSubject(name_, Start(frame)));
@@ -73,13 +77,13 @@ absl::Status Mp4Writer::Append(const v1::VideoFrame& frame) {
 
 absl::Status Mp4Writer::Finish() {
   AFAR_RETURN_IF_ERROR(WithSubject(name_, End()));
-  return file_.Commit();
+  return file_->Commit();
 }
 
 absl::Status Mp4Writer::Start(const v1::VideoFrame& first) {
   if (!first.keyframe()) return absl::InvalidArgumentError("a video must start at a keyframe");
   // Without the prefix, FFmpeg would read a folder named "a:b" as a protocol.
-  const std::string url = "file:" + file_.temporary_path().string();
+  const std::string url = "file:" + file_->temporary_path().string();
   AVFormatContext* created = nullptr;
   AFAR_RETURN_IF_ERROR(FfmpegStatus(
       avformat_alloc_output_context2(&created, nullptr, "mp4", url.c_str()), "start a video"));

@@ -5,13 +5,15 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <string>
 
 #include "afar/v1/service.pb.h"
-#include "common/file.h"
 
 struct AVFormatContext;
 
 namespace afar {
+
+class AtomicFile;
 
 // Stores a stream's frames in an MP4 file as they are, at a constant rate. The file appears
 // only when Finish() succeeds. Errors name it. For one thread at a time.
@@ -20,6 +22,9 @@ class Mp4Writer {
   static absl::StatusOr<Mp4Writer> Create(const std::filesystem::path& path,
                                           uint32_t frames_per_second,
                                           v1::Codec codec = v1::CODEC_H264);
+
+  Mp4Writer(Mp4Writer&&) noexcept;
+  ~Mp4Writer();
 
   // The first frame must be a keyframe, and the rest must have its size. An odd side is stored one
   // pixel longer, since 4:2:0 video has only even ones.
@@ -41,7 +46,7 @@ class Mp4Writer {
   absl::Status End();
 
   std::string name_;  // For messages.
-  AtomicFile file_;
+  std::unique_ptr<AtomicFile> file_;
   int frames_per_second_;
   v1::Codec codec_;
   std::unique_ptr<AVFormatContext, MuxerDeleter> muxer_;  // Null before the first frame.

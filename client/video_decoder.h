@@ -8,9 +8,6 @@
 #include <vector>
 
 #include "afar/v1/service.pb.h"
-#include "common/ffmpeg.h"
-
-struct SwsContext;
 
 namespace afar {
 
@@ -31,6 +28,10 @@ class VideoDecoder {
  public:
   static absl::StatusOr<VideoDecoder> Create(v1::Codec codec = v1::CODEC_H264);
 
+  VideoDecoder(VideoDecoder&&) noexcept;
+  VideoDecoder& operator=(VideoDecoder&&) noexcept;
+  ~VideoDecoder();
+
   // Takes the frames in order, starting at a keyframe. The picture has the frame's stated size,
   // which may change at any keyframe. After DATA_LOSS, decoding resumes at the next keyframe.
   absl::StatusOr<RgbPicture> Decode(const v1::VideoFrame& frame);
@@ -40,22 +41,11 @@ class VideoDecoder {
   absl::Status Skip(const v1::VideoFrame& frame);
 
  private:
-  struct ConverterDeleter {
-    void operator()(SwsContext* converter) const;
-  };
+  struct State;
 
-  VideoDecoder() = default;
+  explicit VideoDecoder(std::unique_ptr<State> state);
 
-  absl::Status DecodeToYuv(const v1::VideoFrame& frame);
-  absl::Status PrepareConverter();
-  absl::Status ConvertToRgb();
-
-  AvCodecContextPtr context_;
-  bool is_jpeg_ = false;
-  bool needs_keyframe_ = true;
-  AvFramePtr yuv_;
-  AvFramePtr rgb_;  // Of the size that `converter_` was made for.
-  std::unique_ptr<SwsContext, ConverterDeleter> converter_;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace afar
