@@ -131,7 +131,7 @@ describe("another site", () => {
       await page.locator("body > input").pressSequentially("wasd+rf?");
       assert.equal(await page.locator("body > input").inputValue(), "wasd+rf?");
       await wheel(page, 30, 120, 40);
-      await page.waitForFunction("scrollY === 40");
+      await eventually(async () => assert.equal(await page.evaluate("scrollY"), 40));
       assert.equal(await propertyOf(page, "view"), "");
       await page.mouse.click(30, 120);
       await wheel(page, 240, 140, 300);
@@ -152,7 +152,7 @@ describe("another site", () => {
       assert.equal(await page.evaluate("scrollY"), 0);
       await assertShows(page, turned);
       await swipe(page, [30, 140, 30, 80]);
-      await page.waitForFunction("scrollY > 0");
+      await eventually(async () => assert.notEqual(await page.evaluate("scrollY"), 0));
       assert.equal(await propertyOf(page, "view"), turned);
     }));
 
