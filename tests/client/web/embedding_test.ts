@@ -125,21 +125,25 @@ describe("another site", () => {
     ));
 
   it("keeps its keys and its scrolling until the viewer is clicked", () =>
-    visit(listed, `${script()}<afar-view scene="pillar"></afar-view><input>`, async (page) => {
-      await Picture.shown(page);
-      await page.keyboard.press("KeyW", { delay: 50 });
-      await page.locator("body > input").pressSequentially("wasd+rf?");
-      assert.equal(await page.locator("body > input").inputValue(), "wasd+rf?");
-      await wheel(page, 30, 120, 40);
-      await eventually(async () => assert.equal(await page.evaluate("scrollY"), 40));
-      assert.equal(await propertyOf(page, "view"), "");
-      await page.mouse.click(30, 120);
-      await wheel(page, 240, 140, 300);
-      await page.keyboard.press("ArrowDown");
-      await page.keyboard.press("ArrowUp");
-      await assertShows(page, `eye=0,${7 * Math.exp(0.36)},${2 * Math.exp(0.36)}`);
-      assert.equal(await page.evaluate("scrollY"), 40);
-    }));
+    visit(
+      listed,
+      `${script()}<afar-view scene="pillar" controls="none"></afar-view><input>`,
+      async (page) => {
+        await Picture.shown(page);
+        await page.keyboard.press("KeyW", { delay: 50 });
+        await page.locator("body > input").pressSequentially("wasd+rf?");
+        assert.equal(await page.locator("body > input").inputValue(), "wasd+rf?");
+        await wheel(page, 30, 120, 40);
+        await eventually(async () => assert.equal(await page.evaluate("scrollY"), 40));
+        assert.equal(await propertyOf(page, "view"), "");
+        await page.mouse.click(30, 120);
+        await wheel(page, 240, 140, 300);
+        await page.keyboard.press("ArrowDown");
+        await page.keyboard.press("ArrowUp");
+        await assertShows(page, `eye=0,${7 * Math.exp(0.36)},${2 * Math.exp(0.36)}`);
+        assert.equal(await page.evaluate("scrollY"), 40);
+      },
+    ));
 
   it("scrolls with an upright swipe, until a level one has engaged the viewer", () =>
     visit(listed, `${script()}<afar-view scene="pillar"></afar-view>`, async (page) => {
