@@ -6,8 +6,9 @@ afar_library(window_logic
 
 pkg_check_modules(sdl REQUIRED IMPORTED_TARGET sdl2>=2.26)
 pkg_check_modules(pango REQUIRED IMPORTED_TARGET pangocairo)
+pkg_check_modules(x11 REQUIRED IMPORTED_TARGET x11)
 afar_library(window
   SOURCES desktop_events.cc panel_painter.cc run_window.cc screen.cc window_viewer.cc
-          window_viewer_actions.cc
+          window_viewer_actions.cc x11_scale.cc
   DEPS afar_program afar_window_logic)
-target_link_libraries(afar_window PRIVATE PkgConfig::sdl PkgConfig::pango)
+target_link_libraries(afar_window PRIVATE PkgConfig::sdl PkgConfig::pango PkgConfig::x11)

@@ -28,11 +28,11 @@ class Errands {
   void Start(std::function<absl::StatusOr<T>(const Client&)> call,
              std::function<void(const absl::StatusOr<T>&)> done) {
     const auto result = std::make_shared<absl::StatusOr<T>>();
-    Add({[call, result](const absl::StatusOr<Client>& client) {
+    Add({[call = std::move(call), result](const absl::StatusOr<Client>& client) {
            *result = client.ok() ? call(*client) : absl::StatusOr<T>(client.status());
            return result->status();
          },
-         [done, result] { done(*result); }});
+         [done = std::move(done), result] { done(*result); }});
   }
 
   // Calls `done` for each errand that has ended.

@@ -62,7 +62,7 @@ std::vector<PanelRow> HelpRows() {
   return {
       {.text = "Move", .strong = true},
       {"Drag, or arrows", "Orbit"},
-      {"Right-drag, or Shift with either", "Pan"},
+      {"Right-drag, or Shift+arrows", "Pan"},
       {"Wheel, or + −", "Zoom"},
       {"W A S D, Q E", "Fly; Shift is faster; drag to steer"},
       {"Click, or Enter", "Name an object"},

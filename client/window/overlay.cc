@@ -1,5 +1,7 @@
 #include "client/window/overlay.h"
 
+#include <absl/strings/str_cat.h>
+
 #include <utility>
 
 #include "client/window/keys.h"
@@ -15,6 +17,10 @@ std::vector<PanelRow> DialRows(const ViewChoices& choices) {
     const bool chosen = rows.size() == choices.chosen_dial();
     rows.push_back({dial.info().name(), dial.Text(), dial.share(), chosen});
   }
+  if (rows.empty()) return rows;
+  rows.push_back(
+      {.text = absl::StrCat(rows.size() > 1 ? "Tab chooses, " : "", "comma and period turn, Space ",
+                            choices.playing() ? "pauses" : "plays")});
   return rows;
 }
 
@@ -35,7 +41,7 @@ std::vector<Panel> Overlay::Panels(const ViewChoices& choices, double now) const
   if (shows_help) {
     add(Panel::Place::kCentre, HelpRows());
   } else {
-    add(Panel::Place::kTopRight, statistics);
+    if (trouble.empty()) add(Panel::Place::kTopRight, statistics);
     if (now < note_until_) add(Panel::Place::kBottom, note_.empty() ? DialRows(choices) : note_);
   }
   add(Panel::Place::kTop, trouble);

@@ -134,7 +134,8 @@ class Sheet {
                     std::max(*row.bar * kBarWidth * scale_, thickness), thickness, thickness);
         x += BarRoom(row);
       }
-      line.text.Draw(pen, row.strong ? kAccent : kText, x, line.top);
+      const bool is_footnote = row.label.empty() && text_column_ > 0;
+      line.text.Draw(pen, row.strong ? kAccent : is_footnote ? kFaint : kText, x, line.top);
     }
   }
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "client/window/panel_painter.h"
+#include "client/window/x11_scale.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -18,7 +19,6 @@ namespace {
 constexpr double kMaxPicturePixels = 3840 * 2160;
 constexpr double kMaxPictureSide = 8192;
 constexpr double kMargin = 14;  // Round panels, in the pixels of a usual screen.
-constexpr double kUsualDpi = 96;
 constexpr SDL_Point kLeastWindow = {64, 48};
 
 absl::Status SdlError(const char* action) {
@@ -115,15 +115,11 @@ ScreenPoint Screen::PointAtShare(double x, double y) const {
   return {(x - 0.5) * pixels.x / pixels.y, y - 0.5};
 }
 
-// Wayland counts a dense screen's window in larger units. X11 counts pixels, and gives their size.
+// Wayland counts a dense screen's window in larger units. X11 counts pixels.
 double Screen::TextScale() const {
   int width = 0;
   SDL_GetWindowSize(window_.get(), &width, nullptr);
-  if (Pixels().x > width) return 1.0 * Pixels().x / std::max(width, 1);
-  float dpi = 0;
-  const int display = SDL_GetWindowDisplayIndex(window_.get());
-  if (SDL_GetDisplayDPI(display, nullptr, nullptr, &dpi) != 0) return 1;
-  return std::clamp(std::floor(4 * dpi / kUsualDpi + 0.1) / 4, 1.0, 3.0);
+  return Pixels().x > width ? 1.0 * Pixels().x / std::max(width, 1) : X11TextScale(window_.get());
 }
 
 void Screen::SetTitle(const std::string& title) {
