@@ -89,7 +89,7 @@ void FrontFlags::Declare(Arguments& arguments) {
                    gateway_.allow_anonymous);
   arguments.Flag("--allow-host", "NAME", "A host name that browsers reach the page by",
                  gateway_.allowed_hosts);
-  arguments.Flag("--allow-origin", "URL", "Another site whose pages may open streams",
+  arguments.Flag("--allow-origin", "URL", "Another site whose pages may show the scenes",
                  gateway_.allowed_origins);
   arguments.Flag("--max-connections", "N", "For each port (default: 1024)",
                  gateway_.max_connections);
