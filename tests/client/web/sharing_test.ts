@@ -5,6 +5,7 @@ import { describe, it } from "node:test";
 
 import type { Page } from "playwright-core";
 
+import { Balancer } from "./balancer";
 import { assertShows, CODING_ERROR, isRed, Picture } from "./browser";
 import { eventually } from "./site";
 import { assign, drag, PILLAR, press, propertyOf, recorded, STAGE, TURNED } from "./viewing";
@@ -124,6 +125,24 @@ describe("a spectator", () => {
       };
       await viewing.visit(await startPresenting(presenter), steps, small);
     }));
+
+  it("finds the presenter behind a balancer that first sends it elsewhere", async () => {
+    const [home, other] = [await viewing.serve([]), await viewing.serve([])];
+    let detours = 2;
+    const balancer = new Balancer((request) =>
+      request.includes("/presentation") && detours-- > 0 ? other : home,
+    );
+    const url = await balancer.listen();
+    const visits = viewing.visit(`${home.url}${PILLAR}&${TURNED}`, async (presenter) => {
+      const link = url + new URL(await startPresenting(presenter)).search;
+      await viewing.visit(link, async (spectator) => {
+        await spectator.getByText("Following the presenter").waitFor();
+        await eventually(async () => void (await assertShows(spectator, TURNED)));
+        assert.equal(detours, -1);
+      });
+    });
+    await visits.finally(() => balancer.close());
+  });
 
   it("keeps its link when the presenter reloads, and when the server restarts", async () => {
     const server = await viewing.serve([]);

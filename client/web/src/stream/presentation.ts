@@ -12,6 +12,8 @@ import { Code, Failure } from "./failure";
 
 type Request = MessageInitShape<typeof PresentationRequestSchema>["request"];
 
+const SEARCH_PAUSE_MS = 500;
+
 export interface PresentationListener {
   /** Undefined while the connection is lost. */
   state(state: PresentationState | undefined): void;
@@ -43,7 +45,7 @@ export class Presentation {
   }
 
   close(): void {
-    clearTimeout(this.retryTimer);
+    this.cancelRetry();
     if (!this.socket) return;
     this.socket.onopen = this.socket.onmessage = this.socket.onclose = null;
     this.socket.close();
@@ -66,11 +68,31 @@ export class Presentation {
       const { response } = fromBinary(PresentationResponseSchema, new Uint8Array(data));
       if (response.case === "view") this.listener.view(response.value);
       if (response.case === "ended") this.fail(Failure.fromEnded(response.value));
-      if (response.case === "state") {
-        this.backoff.reset();
-        this.listener.state(response.value);
-      }
+      if (response.case === "state") this.onState(response.value);
     };
+  }
+
+  // Behind a balancer, the presenter may be at another gateway. So whoever misses them dials again.
+  private onState(state: PresentationState): void {
+    if (state.hasPresenter) {
+      this.cancelRetry();
+      this.backoff.reset();
+    } else if (this.retryTimer === undefined) {
+      this.connectAfter(SEARCH_PAUSE_MS);
+    }
+    this.listener.state(state);
+  }
+
+  private connectAfter(leastMs: number): void {
+    this.retryTimer = window.setTimeout(() => {
+      this.close();
+      this.connect();
+    }, this.backoff.next(leastMs));
+  }
+
+  private cancelRetry(): void {
+    clearTimeout(this.retryTimer);
+    this.retryTimer = undefined;
   }
 
   private fail(failure: Failure): void {
@@ -79,8 +101,7 @@ export class Presentation {
       this.listener.ended(failure);
       return;
     }
-    const wait = this.backoff.next(failure.retryAfterMs);
-    this.retryTimer = window.setTimeout(() => this.connect(), wait);
+    this.connectAfter(failure.retryAfterMs);
     this.listener.state(undefined);
   }
 }
