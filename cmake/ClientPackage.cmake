@@ -27,6 +27,7 @@ add_library(afar_client_package STATIC)
 foreach(part IN ITEMS client common ffmpeg grpc messages proto)
   target_sources(afar_client_package PRIVATE $<TARGET_OBJECTS:afar_${part}>)
   add_dependencies(afar_client_package afar_${part})
+  set_target_properties(afar_${part} PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endforeach()
 set_target_properties(afar_client_package PROPERTIES
   EXPORT_NAME client OUTPUT_NAME afar_client LINKER_LANGUAGE CXX

@@ -13,7 +13,8 @@ from manual import PRINTED_ADDRESS, PROJECT, ManualTest, code_blocks
 PAGE = "client-library.md"
 BUILD = Path(os.environ["AFAR_BUILD"])
 
-# Linking every object shows that the package names all the libraries that any of them needs.
+# Linking every object shows that the package names all the libraries that any of them needs,
+# and that each may go into a shared library.
 SNIPPETS_PROJECT = """
 cmake_minimum_required(VERSION 3.24)
 project(snippets LANGUAGES CXX)
@@ -21,6 +22,9 @@ find_package(Afar 0.1 REQUIRED)
 find_package(Afar 0.1 REQUIRED)
 add_executable(snippets snippets.cc)
 target_link_libraries(snippets PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,Afar::client>")
+file(TOUCH empty.cc)
+add_library(plugin SHARED empty.cc)
+target_link_libraries(plugin PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,Afar::client>")
 """
 
 
