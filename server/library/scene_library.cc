@@ -58,10 +58,9 @@ absl::StatusOr<std::unique_ptr<SceneLibrary>> SceneLibrary::Open(
 absl::Status SceneLibrary::AddBuiltIn(ScenePointer scene) {
   AFAR_RETURN_IF_ERROR(Prepare(*scene));
   const v1::SceneInfo info = scene->info();
-  auto entry = std::make_shared<Entry>(Entry{.name = info.name(),
-                                             .info = info,
-                                             .revision = RevisionOf(*scene),
-                                             .scene = std::move(scene)});
+  auto entry = std::make_shared<Entry>(
+      Entry{.name = info.name(), .info = info, .revision = RevisionOf(*scene)});
+  entry->scene = std::move(scene);
   const absl::MutexLock lock(&mutex_);
   if (entries_.emplace(info.name(), std::move(entry)).second) return absl::OkStatus();
   return absl::AlreadyExistsError(
