@@ -19,7 +19,8 @@ foreach(header IN LISTS afar_public_headers)
 endforeach()
 install(DIRECTORY "${PROJECT_BINARY_DIR}/proto/afar" TYPE INCLUDE COMPONENT development
         FILES_MATCHING PATTERN "*.pb.h"
-        PATTERN "*.grpc.pb.h" EXCLUDE PATTERN "gateway.pb.h" EXCLUDE PATTERN "pack.pb.h" EXCLUDE)
+        PATTERN "*.grpc.pb.h" EXCLUDE PATTERN "gateway.pb.h" EXCLUDE PATTERN "pack.pb.h" EXCLUDE
+        PATTERN "presentation.pb.h" EXCLUDE)
 
 # One archive of objects that are compiled already, so that the package shows neither the tree's own
 # libraries nor their flags.

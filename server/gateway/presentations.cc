@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "afar/v1/gateway.pb.h"
+#include "afar/v1/presentation.pb.h"
 #include "afar/v1/service.pb.h"
 #include "common/status.h"
 #include "common/text.h"

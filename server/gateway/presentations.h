@@ -13,8 +13,8 @@ namespace afar {
 
 class GatewayMetrics;
 
-// Passes presenters' views on to their spectators: see PresentationRequest in gateway.proto. It
-// belongs to the server's thread, and must outlive the connections.
+// Passes presenters' views on to their spectators: see PresentationRequest in presentation.proto.
+// It belongs to the server's thread, and must outlive the connections.
 //
 // A room lasts only while a connection is in it, and holds one view, so the limit on connections
 // bounds both the rooms and their memory.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "afar/v1/gateway.pb.h"
+#include "afar/v1/presentation.pb.h"
 #include "server/gateway/gateway_metrics.h"
 #include "server/gateway/presentations.h"
 #include "server/gateway/routes.h"

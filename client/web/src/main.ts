@@ -1,19 +1,11 @@
 // The page: a gallery, a viewer and the server's operations, chosen by the URL.
 
-import { Gallery } from "./gallery/gallery";
-import { Operations } from "./operations/operations";
-import { dashboardPage } from "./shell/dashboard_page";
 import { Router } from "./shell/router";
 import { viewerPage } from "./shell/viewer_page";
 
-new Router((route, visit) => {
-  switch (route.page) {
-    case "viewer":
-      return viewerPage(route, visit);
-    case "operations":
-      return dashboardPage(new Operations(visit), visit);
-    case "home":
-    case "gallery":
-      return dashboardPage(new Gallery(visit, route.page === "home"), visit);
-  }
+new Router(async (route, visit) => {
+  if (route.page === "viewer") return viewerPage(route, visit);
+  // It is in the same file, but runs only now: a link to a scene need not wait for it.
+  const { dashboardOf } = await import("./shell/dashboard");
+  return dashboardOf(route.page, visit);
 }).start();

@@ -3,7 +3,7 @@
 
 import { parse } from "node:path";
 
-import type { BrowserContext } from "playwright-core";
+import type { BrowserContext, Page } from "playwright-core";
 
 import { Afar } from "../../client/web/afar";
 import { launchChromium } from "../../client/web/browser";
@@ -48,8 +48,15 @@ function watch(): void {
   Object.assign(window, { firstPicture });
 }
 
-async function openScene(context: BrowserContext, url: string): Promise<Marks> {
+/** Else the last page's end and this one's new process would be timed too. */
+async function restedPage(context: BrowserContext): Promise<Page> {
   const page = await context.newPage();
+  await page.waitForTimeout(1000);
+  return page;
+}
+
+async function openScene(context: BrowserContext, url: string): Promise<Marks> {
+  const page = await restedPage(context);
   await page.addInitScript(watch);
   await page.goto(url);
   const marks = await page.evaluate<Marks>("firstPicture");
@@ -58,7 +65,7 @@ async function openScene(context: BrowserContext, url: string): Promise<Marks> {
 }
 
 async function loadBlankPage(context: BrowserContext, server: Afar): Promise<number> {
-  const page = await context.newPage();
+  const page = await restedPage(context);
   await page.goto(`${server.url}healthz`);
   const loaded = await page.evaluate<number>(
     "performance.getEntriesByType('navigation')[0].loadEventStart",

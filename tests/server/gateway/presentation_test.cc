@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "afar/v1/gateway.pb.h"
+#include "afar/v1/presentation.pb.h"
 #include "tests/server/gateway/gateway_fixture.h"
 #include "tests/support/process.h"
 #include "tests/support/relay.h"

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "afar/v1/gateway.pb.h"
+#include "afar/v1/presentation.pb.h"
 #include "common/address.h"
 #include "tests/server/gateway/raw_messages.h"
 #include "tests/server/support/replica.h"

@@ -27,17 +27,17 @@ export interface Page {
 /** Keeps the document's content equal to its URL, through links and the history. */
 export class Router {
   private route: Route | undefined;
-  private life = new AbortController();
+  private life: AbortController | undefined;
   private content: readonly HTMLElement[] = [];
 
-  constructor(private readonly pageOf: (route: Route, visit: Visit) => Page) {}
+  constructor(private readonly pageOf: (route: Route, visit: Visit) => Promise<Page>) {}
 
   start(): void {
     // A page's content comes later than the browser would scroll to it.
     history.scrollRestoration = "manual";
-    window.addEventListener("popstate", () => this.show());
+    window.addEventListener("popstate", () => void this.show());
     document.addEventListener("click", (event) => this.followLink(event));
-    this.show();
+    void this.show();
   }
 
   private followLink(event: MouseEvent): void {
@@ -51,21 +51,22 @@ export class Router {
 
   private navigate(route: Route, inPlace: boolean): void {
     history[inPlace ? "replaceState" : "pushState"](null, "", hrefOf(route));
-    this.show();
+    void this.show();
   }
 
-  private show(): void {
-    this.life.abort();
-    this.life = new AbortController();
+  private async show(): Promise<void> {
+    this.life?.abort();
+    const { signal } = (this.life = new AbortController());
     const route = routeOf(location.search);
-    const page = this.pageOf(route, {
+    const page = await this.pageOf(route, {
       gateway: new Gateway(new URL(".", location.href), token()),
-      signal: this.life.signal,
+      signal,
       from: this.route,
       go: (next) => this.navigate(next, false),
       redirect: (next) => this.navigate(next, true),
-      restart: () => this.show(),
+      restart: () => void this.show(),
     });
+    if (signal.aborted) return;
     this.route = route;
     // An upload's dialog is not part of the content: it outlives the page that opened it.
     for (const old of this.content) old.remove();

@@ -4,7 +4,7 @@ import {
   PresentationRequestSchema,
   PresentationResponseSchema,
   type PresentationState,
-} from "../../gen/afar/v1/gateway_pb";
+} from "../../gen/afar/v1/presentation_pb";
 import type { View } from "../../gen/afar/v1/view_pb";
 import { type Gateway, sceneRoute } from "../gateway";
 import { Backoff } from "./backoff";

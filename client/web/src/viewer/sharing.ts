@@ -1,4 +1,4 @@
-import type { PresentationState } from "../../gen/afar/v1/gateway_pb";
+import type { PresentationState } from "../../gen/afar/v1/presentation_pb";
 import { Code, type Failure } from "../stream/failure";
 import { Presentation } from "../stream/presentation";
 import { Signal } from "../ui/signal";
