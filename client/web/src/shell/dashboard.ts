@@ -4,6 +4,6 @@ import { dashboardPage } from "./dashboard_page";
 import type { Page, Visit } from "./router";
 
 export function dashboardOf(page: "home" | "gallery" | "operations", visit: Visit): Page {
-  const part = page === "operations" ? new Operations(visit) : new Gallery(visit, page === "home");
-  return dashboardPage(part, visit);
+  if (page === "operations") return dashboardPage(new Operations(visit), visit);
+  return dashboardPage(new Gallery(visit, page === "home"), visit);
 }
