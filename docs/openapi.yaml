@@ -790,7 +790,8 @@ components:
       type: object
       properties:
         interpolate:
-          description: Blends the samples around the parameters' values. False takes the nearest.
+          description: Blends the samples around the parameters' values. Without this, the nearest
+            is shown.
           type: boolean
         view_layer:
           description: Shows the baked reflections and refractions, where the pack has them.
@@ -1128,7 +1129,8 @@ components:
       type: object
       properties:
         default_lights:
-          description: False leaves only the scene's own emitters, lamps and environment map.
+          description: Without these, only the scene's own emitters, lamps and environment map
+            shine.
           type: boolean
         lamp_scale:
           description: Multiplies the light of the file's point, spot and directional lamps.
@@ -1600,7 +1602,8 @@ components:
       - SETTING_KIND_CHOICE
     Settings:
       description: 'How a view is rendered: one message per method. A field that is not set
-        takes the value of the scene''s default view, or else its preset.'
+        takes the value of the scene''s default view, or else its preset. The viewer shows the
+        fields'' comments to its users.'
       type: object
       properties:
         lights:
@@ -1711,7 +1714,8 @@ components:
       - filter
       properties:
         enabled:
-          description: False lets the sun and the lamps reach every surface that faces them.
+          description: Without shadows, the sun and the lamps reach every surface that faces
+            them.
           type: boolean
         filter_texels:
           description: Radius of the filter that shadow edges converge to at rest, in shadow-map
