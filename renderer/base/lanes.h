@@ -127,6 +127,7 @@ AFAR_HD void GatherPair(const uint32_t* base, uint32_t index, uint32_t& first, u
 AFAR_HD uint32_t FirstActive(uint32_t value, bool /*mask*/) { return value; }
 
 // Across the lanes.
+AFAR_HD uint32_t LaneBits(bool mask) { return mask ? 1U : 0U; }
 AFAR_HD uint32_t ReduceMin(uint32_t value) { return value; }
 AFAR_HD uint32_t ReduceMax(uint32_t value) { return value; }
 AFAR_HD float ReduceMin(float value) { return value; }

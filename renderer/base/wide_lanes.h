@@ -33,6 +33,11 @@ AFAR_HD WideMask operator||(WideMask a, WideMask b) { return WideMask(hn::Or(a.r
 AFAR_HD WideMask operator!(WideMask a) { return WideMask(hn::Not(a.raw)); }
 AFAR_HD bool Any(WideMask mask) { return !hn::AllFalse(FloatTag(), mask.raw); }
 AFAR_HD bool All(WideMask mask) { return hn::AllTrue(FloatTag(), mask.raw); }
+AFAR_HD uint32_t LaneBits(WideMask mask) {
+  uint8_t bytes[8] = {};
+  hn::StoreMaskBits(FloatTag(), mask.raw, bytes);
+  return bytes[0] | static_cast<uint32_t>(bytes[1]) << 8U;
+}
 
 struct WideUint {
   WideUint() = default;

@@ -84,6 +84,11 @@ v1::ParameterInfo InfoOf(const Parameter& parameter, const v1::Recipe& recipe) {
   for (const std::string& label : parameter.labels()) info.add_labels(Printable(label));
   if (recipe.has_bake()) info.set_samples(parameter.samples());
   info.set_sets_time(parameter.has_animation_time());
+  if (parameter.has_sun() && recipe.sun().path().has_site()) {
+    const SolarDay day = *SolarDay::At(recipe.sun().path().site());
+    info.add_clock_hours(day.HoursAt(0));
+    info.add_clock_hours(day.HoursAt(1));
+  }
   return info;
 }
 

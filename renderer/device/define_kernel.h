@@ -72,7 +72,8 @@ KernelCode CodeOf() {
   code.avx512 = RunKernel<Kernel, KernelTarget::kAvx512>;
 #endif
 #if AFAR_WITH_CUDA
-  code.cuda = RunKernel<Kernel, KernelTarget::kCuda>;
+  if constexpr (!requires { Kernel::kHostOnly; })
+    code.cuda = RunKernel<Kernel, KernelTarget::kCuda>;
 #endif
   if constexpr (requires { Kernel::kGrain; }) {
     static_assert(!LaneKernel<Kernel> || Kernel::kGrain % kMaxLanes == 0);

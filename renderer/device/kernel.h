@@ -9,7 +9,8 @@
 //
 // The first kind must be launched with a multiple of kMaxLanes items. Items run in any order, and
 // none may read what another writes. A kernel whose items are heavy sets `static constexpr uint32_t
-// kGrain`, the number that one CPU thread takes at a time.
+// kGrain`, the number that one CPU thread takes at a time. One that is only ever launched on a CPU
+// has a member `kHostOnly`, and needs no CUDA code.
 //
 // Name it with AFAR_DEFINE_KERNEL (define_kernel.h), and run it with Launch() (device.h).
 

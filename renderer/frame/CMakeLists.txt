@@ -1,1 +1,1 @@
-afar_library(frame SOURCES camera.cc frame_buffers.cc DEPS afar_device afar_light afar_proto)
+afar_library(frame SOURCES camera.cc frame_buffers.cc pass.cc DEPS afar_device afar_light afar_proto)

@@ -24,6 +24,13 @@ AFAR_HD void StorePixels(V value, Block* blocks, T (Block::*field)[kBlockPixels]
   Store(value, blocks[first / kBlockPixels].*field + first % kBlockPixels);
 }
 
+// Any pixel for each lane: `items` come from PixelGrid::Item().
+template <class U, class Block, class T>
+AFAR_HD auto GatherPixels(const Block* blocks, T (Block::*field)[kBlockPixels], U items) {
+  constexpr uint32_t kStride = sizeof(Block) / sizeof(T);
+  return Gather(blocks->*field, (items >> 4U) * kStride + (items & 15U));
+}
+
 // What each pixel's ray meets. Where `depth` is 0 it meets nothing, and the ids mean nothing.
 struct alignas(64) VisibilityBlock {
   float depth[kBlockPixels];  // Along the view axis, in metres.
@@ -152,8 +159,9 @@ AFAR_HD void StoreValue(V value, ValueBlock<T>* blocks, uint32_t first) {
 
 // The share of the sun's light that reaches the surface, from 0 to 1.
 inline constexpr BufferName<ValueBlock<float>> kSunVisibility = {"sun visibility"};
-// In baked mode: all light but the direct beams of the sun and the lamps, as the radiance that a
-// white matte surface would have there (PackRgb9e5). It takes the place of Daylight::Ambient().
+// From a bake or a method: all light but the direct beams of the sun and the lamps, as the radiance
+// that a white matte surface would have there (PackRgb9e5). It takes the place of
+// Daylight::Ambient().
 inline constexpr BufferName<ValueBlock<uint32_t>> kBakedAmbient = {"baked ambient"};
 // For a transparent background: how opaque each pixel is, in this sample and in their mean.
 inline constexpr BufferName<ValueBlock<float>> kCoverage = {"coverage"};
@@ -179,6 +187,13 @@ AFAR_HD Vec3Of<F> LoadColor(const ColorBlock* blocks, uint32_t first) {
   return {LoadPixels<F>(blocks, &ColorBlock::red, first),
           LoadPixels<F>(blocks, &ColorBlock::green, first),
           LoadPixels<F>(blocks, &ColorBlock::blue, first)};
+}
+template <class U>
+AFAR_HD auto GatherColor(const ColorBlock* blocks, U items) {
+  using F = decltype(ToFloat(items));
+  return Vec3Of<F>{GatherPixels(blocks, &ColorBlock::red, items),
+                   GatherPixels(blocks, &ColorBlock::green, items),
+                   GatherPixels(blocks, &ColorBlock::blue, items)};
 }
 template <class F>
 AFAR_HD void StoreColor(const Vec3Of<F>& color, ColorBlock* blocks, uint32_t first) {

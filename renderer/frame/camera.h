@@ -49,6 +49,20 @@ struct Camera {
     return RayAt(ToFloat(pixel.x), ToFloat(pixel.y));
   }
 
+  // The inverse of RayAt(): the column, the row and the depth of a point. The first two mean
+  // nothing unless the depth is above 0.
+  template <class F>
+  AFAR_HD Vec3Of<F> Project(const Vec3Of<F>& point) const {
+    const Vec3Of<F> seen = point - Splat<F>(eye);
+    const F depth = Dot(seen, Splat<F>(forward));
+    const F scale = orthographic ? F(1.0f) : 1.0f / depth;
+    const auto along = [&](const Vec3& step) AFAR_INLINE_LAMBDA {
+      const Vec3 per_metre = step * (1 / Dot(step, step));
+      return Dot(seen, Splat<F>(per_metre)) * scale - Dot(top_left, per_metre);
+    };
+    return {along(step_right), along(step_down), depth};
+  }
+
   // The width of a pixel at a depth, in metres.
   template <class F>
   AFAR_HD F PixelWidthAt(F depth) const {

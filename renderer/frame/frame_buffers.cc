@@ -1,10 +1,13 @@
 #include "renderer/frame/frame_buffers.h"
 
+#include <utility>
+
 namespace afar {
 
-void FrameBuffers::Resize(const PixelGrid& grid) {
-  if (grid.BlockCount() != block_count_) buffers_.clear();
-  block_count_ = grid.BlockCount();
+bool FrameBuffers::Resize(const PixelGrid& grid) {
+  if (std::exchange(block_count_, grid.BlockCount()) == grid.BlockCount()) return false;
+  Clear();
+  return true;
 }
 
 absl::StatusOr<std::byte*> FrameBuffers::GetBytes(std::string_view name, size_t block_bytes) {

@@ -14,7 +14,11 @@ class FrameBuffers {
  public:
   explicit FrameBuffers(Device& device) : device_(device) {}
 
-  void Resize(const PixelGrid& grid);
+  // Returns whether the buffers were lost.
+  bool Resize(const PixelGrid& grid);
+
+  // Frees them all.
+  void Clear() { buffers_.clear(); }
 
   // One block for each of the grid's.
   template <class Block>

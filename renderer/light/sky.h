@@ -12,6 +12,12 @@ struct Environment {
   Vec3 ambient[9] = {};      // As in Daylight.
 };
 
+// How far a viewer has dragged the sun from its place, in radians.
+struct SunShift {
+  float turn = 0;   // About the up axis, counter-clockwise from above.
+  float raise = 0;  // It stops at the zenith.
+};
+
 // A scene's Daylight for each value of the sun's parameter.
 class Sky {
  public:
@@ -22,7 +28,7 @@ class Sky {
   const SunTrack& track() const { return track_; }
 
   // Without `default_lights`, only an environment map and its sun are left.
-  Daylight At(float parameter, bool default_lights = true) const;
+  Daylight At(float parameter, bool default_lights = true, const SunShift& shift = {}) const;
 
  private:
   SunTrack track_;

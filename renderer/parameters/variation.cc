@@ -253,9 +253,9 @@ float Variation::SunPlace(const ParameterValues& values) const {
   return sun ? static_cast<float>(space_.axes[*sun].ShareOf(values[*sun])) : kNoon;
 }
 
-Daylight Variation::DaylightAt(const Sky& sky, const ParameterValues& values,
-                               bool default_lights) const {
-  Daylight light = sky.At(SunPlace(values), default_lights);
+Daylight Variation::DaylightAt(const Sky& sky, const ParameterValues& values, bool default_lights,
+                               const SunShift& shift) const {
+  Daylight light = sky.At(SunPlace(values), default_lights, shift);
   for (size_t i = 0; i < effects_.size(); ++i) {
     if (effects_[i].on_daylight) effects_[i].on_daylight(values[i], light);
   }

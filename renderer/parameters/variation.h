@@ -43,7 +43,8 @@ class Variation {
 
   // From 0 to 1 along the sun's path.
   float SunPlace(const ParameterValues& values) const;
-  Daylight DaylightAt(const Sky& sky, const ParameterValues& values, bool default_lights) const;
+  Daylight DaylightAt(const Sky& sky, const ParameterValues& values, bool default_lights,
+                      const SunShift& shift = {}) const;
 
   // The values that Set() depends on, with 0 for the others; nothing if it depends on none.
   std::optional<ParameterValues> SceneValues(const ParameterValues& values) const;

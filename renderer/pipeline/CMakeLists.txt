@@ -1,12 +1,13 @@
 afar_library(pipeline
-  SOURCES backend.cc passes.cc pick.cc posed_scene.cc renderer.cc scene.cc scene_parts.cc still.cc
-          trial.cc
+  SOURCES backend.cc methods.cc passes.cc pick.cc posed_scene.cc renderer.cc scene.cc scene_parts.cc
+          still.cc still_tiles.cc trial.cc view_plan.cc
   DEPS
     afar_baked_playback
     afar_compile
     afar_egl
     afar_lighting
     afar_post
+    afar_raster
     afar_shadow
     afar_surface
     afar_temporal

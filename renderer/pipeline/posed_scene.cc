@@ -28,6 +28,8 @@ absl::Status PosedScene::MoveTo(const Wish& wish) {
   scene_.variation.Set(scene_.mesh.on_host(), scene_.mesh.rig(), wish.moment.value_or(Moment{}),
                        wish.values.value_or(ParameterValues{}), !wish.moment.has_value(), varied_);
   Device& device = *scene_.backend.device;
+  std::swap(instances_, last_instances_);
+  std::swap(deformed_vertices_, last_deformed_vertices_);
   AFAR_RETURN_IF_ERROR(Refresh(device, varied_.pose.instances, instances_));
   AFAR_RETURN_IF_ERROR(Refresh(device, varied_.pose.deformed_vertices, deformed_vertices_));
   AFAR_RETURN_IF_ERROR(Refresh(device, varied_.pose.lamps, lamps_));

@@ -18,7 +18,8 @@ class PosedScene {
   ~PosedScene();
 
   // Fills in the frame's meshes, its pose number and, if asked, its rays. They last until the next
-  // call with another moment or other parameters. With no moment, as for voxels, only lamps change.
+  // call with another moment or other parameters; the device's instances and vertices last for one
+  // more such call, for motion vectors. With no moment, as for voxels, only lamps change.
   absl::Status Show(const std::optional<Moment>& moment, bool with_rays, Frame& frame);
 
  private:
@@ -37,6 +38,8 @@ class PosedScene {
   VariedPose varied_;
   DeviceArray<Instance> instances_;
   DeviceArray<Vertex> deformed_vertices_;
+  DeviceArray<Instance> last_instances_;
+  DeviceArray<Vertex> last_deformed_vertices_;
   DeviceArray<Lamp> lamps_;
   DeviceArray<Material> materials_;
   std::unique_ptr<RayScene> rays_;

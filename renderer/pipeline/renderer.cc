@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <chrono>
 
-#include "afar/v1/pack.pb.h"
-#include "renderer/base/random.h"
 #include "renderer/base/vector_message.h"
 #include "renderer/pipeline/passes.h"
 #include "renderer/pipeline/posed_scene.h"
 #include "renderer/pipeline/scene_parts.h"
 #include "renderer/post/read_back.h"
 #include "renderer/post/tone_pass.h"
+#include "renderer/temporal/accumulate_pass.h"
+#include "renderer/temporal/history_keeper.h"
 #include "renderer/view/view_resolution.h"
 
 namespace afar {
@@ -21,53 +21,118 @@ struct Renderer::State {
   explicit State(std::shared_ptr<const Scene> shared)
       : scene(std::move(shared)),
         device(*scene->backend().device),
-        sky(scene->parts().pack->manifest().recipe().sun(), scene->parts().environment.OnDevice()),
         posed(scene->parts()),
-        buffers(device) {}
+        buffers(device),
+        cropped(device) {}
 
   bool HasAlpha() const {
     return view.aov() == v1::AOV_COLOR && view.settings().background().transparent();
   }
+  bool IsAnimating() const { return plan.needs.animates && live_seconds.has_value(); }
+  bool HasAllSamples() const { return !in_transition && samples >= plan.sample_target; }
+
+  // Those of the picture itself.
+  FrameBuffers& Shown() { return plan.overscan.IsEmpty() ? buffers : cropped; }
+
+  Camera CameraThrough(Vec2 sample_point) const {
+    return Camera::Create(view.camera(), {view.size().width(), view.size().height()}, sample_point,
+                          FromMessage(scene->info().origin()));
+  }
 
   absl::StatusOr<Frame> NextFrame() {
-    const Variation& variation = scene->parts().variation;
-    const ParameterValues values = variation.space().ValuesOf(view);
-    // The path tracer chooses its own point in each pixel.
-    const Vec2 sample_point = EvenPoint(view.mode() == v1::MODE_REFERENCE ? 0 : samples);
+    const uint32_t sample = in_transition ? 0 : samples;
     Frame frame = {
         .device = device,
         .buffers = buffers,
         .view = view,
-        .grid = grid,
-        .camera = Camera::Create(view.camera(), {view.size().width(), view.size().height()},
-                                 sample_point, FromMessage(scene->info().origin())),
-        .daylight = variation.DaylightAt(sky, values, view.settings().lights().default_lights()),
-        .parameters = values,
-        .sun_parameter = variation.SunPlace(values),
-        .sample = samples,
+        .grid = plan.overscan.Around(grid),
+        .daylight = plan.daylight,
+        .parameters = plan.parameters,
+        .sun_parameter = plan.sun_parameter,
+        .sample = sample,
         .has_glass_layer = pipeline.has_glass_layer,
         .has_extras = pipeline.has_extras,
+        .clusters = scene->parts().clusters.get(),
+        .quality = QualityOf(view, sample == 0 ? moving_quality : Quality::kBest),
+        .seconds = view.time_seconds() + live_seconds.value_or(0),
     };
     std::optional<Moment> moment;  // Voxels hold time 0.
     if (view.mode() != v1::MODE_VOXEL) {
       AFAR_ASSIGN_OR_RETURN(moment, MomentOf(scene->info(), view));
     }
     AFAR_RETURN_IF_ERROR(posed.Show(moment, pipeline.traces, frame));
+    frame.history = history.Begin(frame, CameraThrough(frame.sample_point));
+    frame.sample_point = SamplePointOf(frame);
+    frame.camera = plan.overscan.Around(CameraThrough(frame.sample_point));
     return frame;
   }
 
-  absl::Status RunTimed(Pass& pass, const Frame& frame) {
+  template <class Work>
+  absl::Status Timed(const char* stage, Work work) {
     const auto started = std::chrono::steady_clock::now();
-    AFAR_RETURN_IF_ERROR(pass.Run(frame));
+    AFAR_RETURN_IF_ERROR(work());
     AFAR_RETURN_IF_ERROR(device.Finish());
     const std::chrono::duration<float, std::milli> time =
         std::chrono::steady_clock::now() - started;
-    auto entry = std::ranges::find_if(stage_times, [&](const StageTime& earlier) {
-      return std::string_view(earlier.stage) == pass.Stage();
-    });
-    if (entry == stage_times.end()) entry = stage_times.insert(entry, {pass.Stage(), 0});
+    auto entry = std::ranges::find(stage_times, std::string_view(stage), &StageTime::stage);
+    if (entry == stage_times.end()) entry = stage_times.insert(entry, {stage, 0});
     entry->milliseconds += time.count();
     return absl::OkStatus();
+  }
+
+  // Prepares the passes that finish the picture, or else the others.
+  absl::Status Prepare(bool finishing, Frame& frame) {
+    for (const std::shared_ptr<Pass>& pass : pipeline.passes) {
+      if ((std::ranges::count(pipeline.finishing, pass.get()) > 0) != finishing) continue;
+      AFAR_RETURN_IF_ERROR(Timed(pass->Stage(), [&] { return pass->Prepare(frame); }));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status DrawSample() {
+    AFAR_ASSIGN_OR_RETURN(Frame frame, NextFrame());
+    AFAR_RETURN_IF_ERROR(Prepare(/*finishing=*/false, frame));
+    if (frame.wants_motion) buffers.Swap(kVisibility, kPreviousVisibility);
+    for (const Pipeline::Step& step : pipeline.steps) {
+      frame.layer = step.layer;
+      AFAR_RETURN_IF_ERROR(Timed(step.pass->Stage(), [&] { return step.pass->Run(frame); }));
+    }
+    history.Keep(frame);
+    last.emplace(frame);
+    samples = frame.sample + 1;
+    in_transition = std::ranges::any_of(pipeline.passes, &Pass::IsInTransition);
+    return absl::OkStatus();
+  }
+
+  absl::Status Finish(const Frame& drawn) {
+    Frame frame = drawn.WithBuffers(Shown());
+    frame.grid = grid;
+    frame.camera = CameraThrough(frame.sample_point);
+    frame.seconds = view.time_seconds() + live_seconds.value_or(0);
+    if (IsAnimating()) frame.quality = QualityOf(view, moving_quality);
+    if (!plan.overscan.IsEmpty()) {
+      AFAR_RETURN_IF_ERROR(Timed("temporal", [&] { return plan.overscan.Crop(drawn, frame); }));
+    }
+    AFAR_RETURN_IF_ERROR(Prepare(/*finishing=*/true, frame));
+    for (Pass* pass : pipeline.finishing) {
+      AFAR_RETURN_IF_ERROR(Timed(pass->Stage(), [&] { return pass->Run(frame); }));
+    }
+    picture = frame.picture;
+    return absl::OkStatus();
+  }
+
+  absl::Status Draw() {
+    if (pipeline.passes.empty()) {
+      AFAR_ASSIGN_OR_RETURN(pipeline, MakePipeline(scene->parts(), plan.choice));
+    }
+    if (!HasAllSamples()) AFAR_RETURN_IF_ERROR(DrawSample());
+    return last ? Finish(*last) : absl::InternalError("there is no frame to finish");
+  }
+
+  void StartView() {
+    last.reset();
+    samples = 0;
+    in_transition = false;
   }
 
   absl::Status CheckHasFrame() const {
@@ -77,14 +142,20 @@ struct Renderer::State {
 
   const std::shared_ptr<const Scene> scene;
   Device& device;
-  const Sky sky;
   PosedScene posed;
   FrameBuffers buffers;
-  Pipeline pipeline;  // Empty until the first frame of a mode, an output and effects.
-  VoxelEffects effects;
+  FrameBuffers cropped;  // In use with overscan.
+  Pipeline pipeline;     // Empty until the first frame of a PassChoice.
+  HistoryKeeper history;
   v1::View view;
+  ViewPlan plan;
   PixelGrid grid;
+  Quality moving_quality = Quality::kBest;
+  std::optional<double> live_seconds;
+  std::optional<Frame> last;
+  BufferName<ColorBlock> picture = kResolved;
   uint32_t samples = 0;
+  bool in_transition = false;
   std::vector<StageTime> stage_times;
 };
 
@@ -94,65 +165,75 @@ Renderer::Renderer(std::shared_ptr<const Scene> scene)
 Renderer::~Renderer() = default;
 
 absl::Status Renderer::SetView(const v1::View& view, const std::optional<PixelGrid>& tile) {
-  AFAR_ASSIGN_OR_RETURN(v1::View resolved, state_->scene->Resolve(view));
+  State& state = *state_;
+  AFAR_ASSIGN_OR_RETURN(v1::View resolved, state.scene->Resolve(view));
   const PixelGrid grid =
       tile.value_or(PixelGrid{resolved.size().width(), resolved.size().height()});
-  if (uint64_t{grid.width} * grid.height > kMaxPicturePixels) {
-    return absl::InvalidArgumentError(absl::StrCat("the size is ", grid.width, "x", grid.height,
+  const PixelGrid drawn = Overscan::Of(resolved).Around(grid);
+  if (uint64_t{drawn.width} * drawn.height > kMaxPicturePixels) {
+    return absl::InvalidArgumentError(absl::StrCat("the size is ", drawn.width, "x", drawn.height,
                                                    ", but a frame has at most ", kMaxPicturePixels,
                                                    " pixels"));
   }
   const auto place = [](const PixelGrid& g) { return std::tie(g.width, g.height, g.left, g.top); };
-  if (place(grid) == place(state_->grid) &&
-      google::protobuf::util::MessageDifferencer::Equals(resolved, state_->view)) {
+  if (place(grid) == place(state.grid) &&
+      google::protobuf::util::MessageDifferencer::Equals(resolved, state.view)) {
     return absl::OkStatus();
   }
-  const VoxelEffects effects = VoxelEffects::Of(state_->scene->info(), resolved);
-  if (resolved.mode() != state_->view.mode() || resolved.aov() != state_->view.aov() ||
-      effects != state_->effects) {
-    state_->pipeline = {};
+  const ViewPlan plan = ViewPlan::Of(state.scene->parts(), resolved);
+  if (plan.choice != state.plan.choice) {
+    state.pipeline = {};
+    state.buffers.Clear();
+    state.history.Forget();
   }
-  state_->effects = effects;
-  state_->view = std::move(resolved);
-  state_->grid = grid;
-  state_->samples = 0;
-  state_->buffers.Resize(state_->grid);
+  if (plan.choice != state.plan.choice || plan.overscan.IsEmpty()) state.cropped.Clear();
+  state.StartView();
+  state.plan = plan;
+  state.view = std::move(resolved);
+  state.grid = grid;
+  if (state.buffers.Resize(drawn)) state.history.Forget();
+  state.cropped.Resize(grid);
   return absl::OkStatus();
 }
 
 const v1::View& Renderer::view() const { return state_->view; }
+
+void Renderer::SetMovingQuality(Quality quality) { state_->moving_quality = quality; }
+
+void Renderer::SetLiveClock(double seconds) { state_->live_seconds = seconds; }
 
 absl::Status Renderer::RenderFrame() {
   State& state = *state_;
   if (!state.view.has_size()) return absl::FailedPreconditionError("no view has been set");
   state.stage_times.clear();
   if (converged()) return absl::OkStatus();
-  if (state.pipeline.passes.empty()) {
-    AFAR_ASSIGN_OR_RETURN(state.pipeline, MakePipeline(state.scene->parts(), state.view.mode(),
-                                                       state.view.aov(), state.effects));
+  absl::Status drawn = state.Draw();
+  if (!drawn.ok()) {
+    // A frame that fails half way leaves no history to build on.
+    state.StartView();
+    state.history.Forget();
   }
-  AFAR_ASSIGN_OR_RETURN(const Frame frame, state.NextFrame());
-  // A frame that fails half way leaves no history to build on.
-  state.samples = 0;
-  for (const auto& pass : state.pipeline.passes) AFAR_RETURN_IF_ERROR(state.RunTimed(*pass, frame));
-  state.samples = frame.sample + 1;
-  return absl::OkStatus();
+  return drawn;
 }
 
 uint32_t Renderer::samples() const { return state_->samples; }
 
-bool Renderer::converged() const { return state_->samples >= SampleTarget(state_->view); }
+uint32_t Renderer::sample_target() const { return state_->plan.sample_target; }
+
+bool Renderer::converged() const { return state_->HasAllSamples() && !state_->IsAnimating(); }
+
+const Frame* Renderer::last_frame() const { return state_->last ? &*state_->last : nullptr; }
 
 const std::vector<StageTime>& Renderer::stage_times() const { return state_->stage_times; }
 
 absl::Status Renderer::ReadNv12(Nv12Picture& picture) {
   AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
-  return afar::ReadNv12(state_->device, state_->buffers, state_->grid, picture);
+  return afar::ReadNv12(state_->device, state_->Shown(), state_->grid, picture);
 }
 
 absl::StatusOr<Rgba8Image> Renderer::ReadDisplay() {
   AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
-  return afar::ReadDisplay(state_->buffers, state_->grid, state_->HasAlpha());
+  return afar::ReadDisplay(state_->Shown(), state_->grid, state_->HasAlpha());
 }
 
 absl::StatusOr<LinearImage> Renderer::ReadLinear() {
@@ -161,14 +242,14 @@ absl::StatusOr<LinearImage> Renderer::ReadLinear() {
   const bool is_vector = aov == v1::AOV_COLOR || aov == v1::AOV_NORMAL || aov == v1::AOV_ALBEDO;
   const uint32_t channels = state_->HasAlpha() ? 4 : (is_vector ? 3 : 1);
   AFAR_ASSIGN_OR_RETURN(LinearImage image,
-                        afar::ReadLinear(state_->buffers, state_->grid, channels));
+                        afar::ReadLinear(state_->Shown(), state_->picture, state_->grid, channels));
   image.holds_ids = aov == v1::AOV_ID;
   return image;
 }
 
 absl::StatusOr<float> Renderer::MeteredStops() {
   AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
-  return afar::MeteredStops(state_->buffers, state_->grid);
+  return afar::MeteredStops(state_->Shown(), state_->picture, state_->grid);
 }
 
 }  // namespace afar

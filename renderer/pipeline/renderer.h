@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "afar/v1/view.pb.h"
-#include "renderer/frame/pixel_grid.h"
+#include "renderer/frame/pass.h"
 #include "renderer/image/image.h"
 #include "renderer/pipeline/scene.h"
 #include "renderer/post/nv12_picture.h"
@@ -35,12 +35,24 @@ class Renderer {
   // The view with every default filled in.
   const v1::View& view() const;
 
+  // For the first frame of each view that names no preset. It is kBest until this is called.
+  void SetMovingQuality(Quality quality);
+
+  // For a live stream: methods that never stand still follow this clock, in seconds, and keep the
+  // view from converging. Without it they stay at the view's time.
+  void SetLiveClock(double seconds);
+
   // Adds a sample to every pixel, so that each frame of a view is sharper than the one before. It
   // needs a view, and does nothing once that has converged.
   absl::Status RenderFrame();
 
   uint32_t samples() const;
+  uint32_t sample_target() const;
   bool converged() const;
+
+  // What the last frame's passes were given, with its overscan, and what they left in its buffers.
+  // Null if there is none.
+  const Frame* last_frame() const;
 
   // Of the last frame, in order.
   const std::vector<StageTime>& stage_times() const;

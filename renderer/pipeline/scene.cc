@@ -4,6 +4,9 @@
 #include "common/text.h"
 #include "renderer/pipeline/passes.h"
 #include "renderer/pipeline/scene_parts.h"
+#include "renderer/pipeline/still.h"
+#include "renderer/pipeline/still_tiles.h"
+#include "renderer/raster/clusters.h"
 #include "renderer/view/view_resolution.h"
 
 namespace afar {
@@ -55,9 +58,26 @@ absl::StatusOr<v1::View> Scene::Resolve(const v1::View& view) const {
 
 absl::Status Scene::Prepare() const {
   if (parts_->mesh.on_host().instances.empty()) return absl::OkStatus();
-  AFAR_ASSIGN_OR_RETURN(const Pipeline pipeline,
-                        MakePipeline(*parts_, v1::MODE_MESH, v1::AOV_COLOR));
+  v1::View view;
+  view.set_mode(v1::MODE_MESH);
+  AFAR_ASSIGN_OR_RETURN(view, Resolve(view));
+  const PassChoice choice = ViewPlan::Of(*parts_, view).choice;
+  AFAR_ASSIGN_OR_RETURN(const Pipeline pipeline, MakePipeline(*parts_, choice));
+  if (backend_->egl == nullptr && !choice.casts_rays) parts_->clusters->Prepare();
   return pipeline.traces ? parts_->Rays().status() : absl::OkStatus();
+}
+
+uint64_t Scene::MethodBytes(const v1::View& resolved, bool as_still) const {
+  const ViewPlan plan = ViewPlan::Of(*parts_, resolved);
+  if (!as_still) return plan.Bytes({resolved.size().width(), resolved.size().height()});
+  uint64_t most = 0;
+  for (const auto& [kept, drawn] : LayOutTiles(*parts_, resolved, plan, Still::kDefaultTileSide)) {
+    constexpr uint64_t kTilePixels = uint64_t{Still::kDefaultTileSide} * Still::kDefaultTileSide;
+    const uint64_t beyond_tile =
+        std::max(uint64_t{drawn.width} * drawn.height, kTilePixels) - kTilePixels;
+    most = std::max(most, plan.Bytes(drawn) + kFrameBytesPerPixel * beyond_tile);
+  }
+  return most;
 }
 
 void Scene::LimitBakeCache(uint64_t bytes) const {

@@ -40,6 +40,10 @@ class Scene {
   // or FAILED_PRECONDITION for a mode that the pack does not hold. Quick: it never blocks.
   absl::StatusOr<v1::View> Resolve(const v1::View& view) const;
 
+  // The memory that a viewer's methods and history take, in bytes, beyond the buffers that every
+  // frame has. `resolved` comes from Resolve(). With `as_still`, that of its largest tile.
+  uint64_t MethodBytes(const v1::View& resolved, bool as_still = false) const;
+
   // Builds now what the first frame would build otherwise, such as Embree's hierarchy.
   absl::Status Prepare() const;
 

@@ -6,6 +6,8 @@
 #include "renderer/base/vector_message.h"
 #include "renderer/compile/compile.h"
 #include "renderer/egl/raster_scene.h"
+#include "renderer/pipeline/methods.h"
+#include "renderer/raster/clusters.h"
 #include "renderer/trace/ray_scene.h"
 
 namespace afar {
@@ -24,6 +26,8 @@ absl::StatusOr<std::unique_ptr<SceneParts>> SceneParts::Load(std::unique_ptr<Pac
   std::unique_ptr<SceneParts> parts(new SceneParts(backend, std::move(pack)));
   AFAR_RETURN_IF_ERROR(parts->LoadRepresentations());
   AFAR_RETURN_IF_ERROR(parts->pack->CheckRequiredSectionsWereRead());
+  parts->clusters = std::make_unique<ClusterLibrary>(parts->mesh.on_host());
+  parts->methods = MakeMethods(*parts);
   AFAR_RETURN_IF_ERROR(backend.device->Finish());
   return parts;
 }

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "renderer/baked/playback/baked_lighting.h"
 #include "renderer/environment/environment_sections.h"
@@ -16,6 +17,9 @@
 
 namespace afar {
 
+class LevelChains;
+class ClusterLibrary;
+class Method;
 class RasterScene;
 class RayScene;
 
@@ -38,9 +42,12 @@ struct SceneParts {
   Variation variation;
   StoredEnvironment environment;
   LampMaps lamp_maps;
-  std::unique_ptr<BakedLighting> baked;  // Set if the scene has that mode.
+  std::unique_ptr<BakedLighting> baked;             // Set if the scene has that mode.
+  std::shared_ptr<const LevelChains> level_chains;  // Null if the pack has none.
   ShadowMaps shadow_maps;
   VoxelDag voxels;  // Empty unless the pack has voxel mode.
+  std::unique_ptr<const ClusterLibrary> clusters;
+  std::vector<std::unique_ptr<const Method>> methods;  // Last, since they use the others.
 
  private:
   SceneParts(const Backend& backend, std::unique_ptr<Pack> pack);

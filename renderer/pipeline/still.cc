@@ -4,16 +4,12 @@
 
 #include "renderer/image/encode.h"
 #include "renderer/pipeline/renderer.h"
-#include "renderer/pipeline/scene_parts.h"
+#include "renderer/pipeline/still_tiles.h"
 #include "renderer/view/scaled_view.h"
 #include "renderer/view/view_resolution.h"
-#include "renderer/voxel/effects/voxel_effects.h"
 
 namespace afar {
 namespace {
-
-// Live glass shows other pixels, so its tiles overlap by this share of their side.
-constexpr uint32_t kMarginDivisor = 8;
 
 // All tiles take their exposure from one small picture of the whole.
 constexpr uint32_t kPreviewSide = 640;
@@ -46,23 +42,6 @@ struct Still::State {
 
   bool IsLinear() const { return format == v1::IMAGE_FORMAT_EXR || format == v1::IMAGE_FORMAT_NPY; }
 
-  void LayOutTiles(uint32_t side) {
-    const v1::Size& size = view.size();
-    for (uint32_t top = 0; top < size.height(); top += side) {
-      for (uint32_t left = 0; left < size.width(); left += side) {
-        tiles.push_back(
-            {std::min(side, size.width() - left), std::min(side, size.height() - top), left, top});
-      }
-    }
-  }
-
-  PixelGrid WithMargin(const PixelGrid& tile) const {
-    const uint32_t left = tile.left - std::min(tile.left, margin);
-    const uint32_t top = tile.top - std::min(tile.top, margin);
-    return {std::min(tile.left + tile.width + margin, view.size().width()) - left,
-            std::min(tile.top + tile.height + margin, view.size().height()) - top, left, top};
-  }
-
   absl::Status StepPreview() {
     AFAR_RETURN_IF_ERROR(renderer.SetView(Preview(view)));
     AFAR_RETURN_IF_ERROR(renderer.RenderFrame());
@@ -76,8 +55,8 @@ struct Still::State {
   }
 
   absl::Status StepTile() {
-    const PixelGrid& tile = tiles[tiles_done];
-    const PixelGrid drawn = WithMargin(tile);
+    const PixelGrid& tile = tiles[tiles_done].kept;
+    const PixelGrid& drawn = tiles[tiles_done].drawn;
     AFAR_RETURN_IF_ERROR(renderer.SetView(tile_view, drawn));
     AFAR_RETURN_IF_ERROR(renderer.RenderFrame());
     tile_samples = renderer.samples();
@@ -109,8 +88,8 @@ struct Still::State {
   v1::View view;
   v1::View tile_view;
   v1::ImageFormat format = v1::IMAGE_FORMAT_PNG;
-  std::vector<PixelGrid> tiles;
-  uint32_t margin = 0;  // In pixels.
+  std::vector<StillTile> tiles;
+  uint32_t sample_target = 1;
   bool needs_preview = false;
   size_t tiles_done = 0;
   uint32_t tile_samples = 0;
@@ -133,17 +112,14 @@ absl::StatusOr<std::unique_ptr<Still>> Still::Create(std::shared_ptr<const Scene
   if (output.aov() != v1::AOV_UNSPECIFIED) wanted.set_aov(output.aov());
   AFAR_ASSIGN_OR_RETURN(wanted, scene->Resolve(wanted));
   const bool is_color = wanted.aov() == v1::AOV_COLOR;
-  const bool is_live = wanted.mode() == v1::MODE_MESH || wanted.mode() == v1::MODE_BAKED;
-  const bool overlaps = is_color && is_live && scene->parts().mesh.has_glass();
-  const bool gathers = VoxelEffects::Of(scene->info(), wanted).bounces;
+  const ViewPlan plan = ViewPlan::Of(scene->parts(), wanted);
+  std::vector<StillTile> tiles = LayOutTiles(scene->parts(), wanted, plan, tile_side);
 
   auto state = std::make_unique<State>(std::move(scene));
   state->view = state->tile_view = wanted;
   if (output.format() != v1::IMAGE_FORMAT_UNSPECIFIED) state->format = output.format();
-  state->LayOutTiles(tile_side);
-  if (overlaps) state->margin = tile_side / kMarginDivisor / kBlockSide * kBlockSide;
-  // Neighbouring pixels share their bounce rays.
-  if (is_color && gathers) state->margin = kBlockSide;
+  state->tiles = std::move(tiles);
+  state->sample_target = plan.sample_target;
   state->needs_preview = state->tiles.size() > 1 && is_color && !state->IsLinear() &&
                          wanted.settings().tone().auto_exposure();
   return std::unique_ptr<Still>(new Still(std::move(state)));
@@ -159,7 +135,7 @@ absl::Status Still::Step() {
 bool Still::done() const { return state_->tiles_done == state_->tiles.size(); }
 
 double Still::progress() const {
-  const double within = static_cast<double>(state_->tile_samples) / SampleTarget(state_->view);
+  const double within = static_cast<double>(state_->tile_samples) / state_->sample_target;
   return (static_cast<double>(state_->tiles_done) + within) /
          static_cast<double>(state_->tiles.size());
 }

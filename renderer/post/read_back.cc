@@ -41,9 +41,9 @@ absl::StatusOr<Rgba8Image> ReadDisplay(FrameBuffers& buffers, const PixelGrid& g
   return image;
 }
 
-absl::StatusOr<LinearImage> ReadLinear(FrameBuffers& buffers, const PixelGrid& grid,
-                                       uint32_t channels) {
-  AFAR_ASSIGN_OR_RETURN(const auto blocks, buffers.Download(kResolved));
+absl::StatusOr<LinearImage> ReadLinear(FrameBuffers& buffers, BufferName<ColorBlock> picture,
+                                       const PixelGrid& grid, uint32_t channels) {
+  AFAR_ASSIGN_OR_RETURN(const auto blocks, buffers.Download(picture));
   std::vector<ValueBlock<float>> coverage;
   if (channels == 4) {
     AFAR_ASSIGN_OR_RETURN(coverage, buffers.Download(kResolvedCoverage));

@@ -16,8 +16,8 @@ absl::Status ReadNv12(Device& device, FrameBuffers& buffers, const PixelGrid& gr
 absl::StatusOr<Rgba8Image> ReadDisplay(FrameBuffers& buffers, const PixelGrid& grid,
                                        bool has_alpha);
 
-// From kResolved: the first channel, all three, or those and kResolvedCoverage.
-absl::StatusOr<LinearImage> ReadLinear(FrameBuffers& buffers, const PixelGrid& grid,
-                                       uint32_t channels);
+// From `picture`: the first channel, all three, or those and kResolvedCoverage.
+absl::StatusOr<LinearImage> ReadLinear(FrameBuffers& buffers, BufferName<ColorBlock> picture,
+                                       const PixelGrid& grid, uint32_t channels);
 
 }  // namespace afar

@@ -22,7 +22,7 @@ class TonePass final : public Pass {
     }
     ToneKernel tone = {.neutral = settings.curve() == v1::TONE_CURVE_NEUTRAL,
                        .exposure = exposure_.data()};
-    AFAR_ASSIGN_OR_RETURN(tone.light, frame.buffers.Get(kResolved));
+    AFAR_ASSIGN_OR_RETURN(tone.light, frame.buffers.Get(frame.picture));
     AFAR_ASSIGN_OR_RETURN(tone.display, frame.buffers.Get(kDisplay));
     if (frame.view.settings().background().transparent()) {
       AFAR_ASSIGN_OR_RETURN(tone.coverage, frame.buffers.Get(kResolvedCoverage));
@@ -57,8 +57,9 @@ class TonePass final : public Pass {
 
 std::unique_ptr<Pass> MakeTonePass() { return std::make_unique<TonePass>(); }
 
-absl::StatusOr<float> MeteredStops(FrameBuffers& buffers, const PixelGrid& grid) {
-  AFAR_ASSIGN_OR_RETURN(const auto light, buffers.Download(kResolved));
+absl::StatusOr<float> MeteredStops(FrameBuffers& buffers, BufferName<ColorBlock> picture,
+                                   const PixelGrid& grid) {
+  AFAR_ASSIGN_OR_RETURN(const auto light, buffers.Download(picture));
   std::vector<MeterReading> readings(MeterItems(grid));
   const MeterKernel meter = {grid.BlockCount(), light.data(), readings.data()};
   for (uint32_t i = 0; i < readings.size(); ++i) meter.Run(i);

@@ -6,10 +6,11 @@
 
 namespace afar {
 
-// Exposes kResolved, and maps it through the tone curve into kDisplay.
+// Exposes Frame::picture, and maps it through the tone curve into kDisplay.
 std::unique_ptr<Pass> MakeTonePass();
 
-// What automatic exposure adds for the picture in kResolved, in stops.
-absl::StatusOr<float> MeteredStops(FrameBuffers& buffers, const PixelGrid& grid);
+// What automatic exposure adds for a picture, in stops.
+absl::StatusOr<float> MeteredStops(FrameBuffers& buffers, BufferName<ColorBlock> picture,
+                                   const PixelGrid& grid);
 
 }  // namespace afar

@@ -5,9 +5,6 @@
 
 namespace afar {
 
-// A bit for each lane.
-AFAR_HD uint64_t LaneBits(bool mask) { return mask ? 1 : 0; }
-
 // A cell's depth intervals in one layer.
 struct CellLayer {
   Vec2 slope;
@@ -63,7 +60,7 @@ struct StackFitKernel {
         low = layer.first.low + rise;
         high = layer.first.high + rise;
       }
-      bits |= LaneBits(depth >= low && depth <= high) << texel;
+      bits |= uint64_t{LaneBits(depth >= low && depth <= high)} << texel;
     }
     served[first / kMaxLanes] = bits;
   }

@@ -1,1 +1,4 @@
-afar_library(temporal SOURCES accumulate_pass.cc KERNELS accumulate_kernel.cc DEPS afar_frame)
+afar_library(temporal
+  SOURCES accumulate_pass.cc history_keeper.cc motion_pass.cc overscan.cc
+  KERNELS temporal_kernels.cc
+  DEPS afar_frame)

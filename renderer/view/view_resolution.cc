@@ -44,13 +44,19 @@ absl::Status ResolveMode(const v1::SceneInfo& scene, v1::View& view) {
   const bool bake_fits =
       scene.has_environment() || view.settings().lights().default_lights() ==
                                      (!baked.has_default_lights() || baked.default_lights());
+  const bool moves_sun = view.settings().lights().sun_turn_degrees() != 0 ||
+                         view.settings().lights().sun_raise_degrees() != 0;
   if (view.mode() == v1::MODE_UNSPECIFIED) {
     const v1::Mode live = has(v1::MODE_MESH) ? v1::MODE_MESH : v1::MODE_VOXEL;
-    view.set_mode(has(v1::MODE_BAKED) && bake_fits ? v1::MODE_BAKED : live);
+    view.set_mode(has(v1::MODE_BAKED) && bake_fits && !moves_sun ? v1::MODE_BAKED : live);
   }
   if (view.mode() == v1::MODE_BAKED && has(v1::MODE_BAKED) && !bake_fits) {
     return absl::FailedPreconditionError(
         "baked mode cannot switch the default lights, which are part of the bake");
+  }
+  if (view.mode() == v1::MODE_BAKED && has(v1::MODE_BAKED) && moves_sun) {
+    return absl::FailedPreconditionError(
+        "baked mode cannot turn or raise the sun, whose light is part of the bake; use mesh mode");
   }
   if (has(view.mode())) return absl::OkStatus();
   if (!has(v1::MODE_MESH)) {

@@ -36,6 +36,9 @@ v1::Recipe RecipeOf(const std::string& text) {
     throw std::runtime_error("bad recipe: " + text);
   }
   if (!recipe.has_shadow()) recipe.mutable_shadow()->set_resolution(512);
+  // Closed forms assume an open sky.
+  v1::SsdoSettings& ssdo = *recipe.mutable_default_view()->mutable_settings()->mutable_ssdo();
+  if (!ssdo.has_enabled()) ssdo.set_enabled(false);
   return recipe;
 }
 

@@ -19,21 +19,10 @@ AFAR_HD uint32_t LowestBit(uint32_t bits) {
 #endif
 }
 
-// A bit for each lane, the first lowest.
-AFAR_HD uint32_t LaneBits(bool mask) { return mask ? 1 : 0; }
 // The bits that any lane has.
 AFAR_HD uint32_t ReduceOr(uint32_t value) { return value; }
 
 #if defined(AFAR_KERNEL_AVX2) || defined(AFAR_KERNEL_AVX512)
-
-template <class Mask>
-AFAR_HD uint32_t LaneBits(Mask mask) {
-#ifdef AFAR_KERNEL_AVX512
-  return mask.raw.raw;
-#else
-  return _mm256_movemask_ps(mask.raw.raw);
-#endif
-}
 
 template <class U>
 AFAR_HD uint32_t ReduceOr(U value) {

@@ -45,11 +45,6 @@ struct alignas(64) BounceBlock {
   float depth[kBlockPixels];  // 0 where no ray was cast.
 };
 
-template <class Block, class T, class U>
-AFAR_HD auto GatherPixels(const Block* blocks, T (Block::*field)[kBlockPixels], U item) {
-  return Gather(blocks->*field, (item >> 4U) * uint32_t{sizeof(Block) / sizeof(T)} + (item & 15U));
-}
-
 // Casts the rays. It is launched with 16 items for each packet.
 struct BounceKernel {
   static constexpr uint32_t kGrain = 256;

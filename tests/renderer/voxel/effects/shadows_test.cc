@@ -305,8 +305,8 @@ TEST(LikeMeshMode, WhatMovesCastsItsShadowsFromTimeZeroAndNeedsNoEmbree) {
               scene.Linear(kOnBall + voxels + "spp=1").values);
   }
   const SceneParts& parts = scene.scene()->parts();
-  EXPECT_TRUE(Must(MakePipeline(parts, v1::MODE_MESH, v1::AOV_COLOR)).traces);
-  EXPECT_FALSE(Must(MakePipeline(parts, v1::MODE_VOXEL, v1::AOV_COLOR)).traces);
+  EXPECT_TRUE(Must(MakePipeline(parts, {v1::MODE_MESH, v1::AOV_COLOR})).traces);
+  EXPECT_FALSE(Must(MakePipeline(parts, {v1::MODE_VOXEL, v1::AOV_COLOR})).traces);
 }
 
 }  // namespace
