@@ -1,11 +1,13 @@
 #include "renderer/pipeline/methods.h"
 
 #include "renderer/pipeline/scene_parts.h"
+#include "renderer/ssdo/ssdo.h"
 
 namespace afar {
 
-std::vector<std::unique_ptr<const Method>> MakeMethods([[maybe_unused]] const SceneParts& scene) {
+std::vector<std::unique_ptr<const Method>> MakeMethods(const SceneParts& scene) {
   std::vector<std::unique_ptr<const Method>> methods;
+  methods.push_back(MakeSsdo(scene.mesh, scene.shadow_maps, scene.voxels));
   return methods;
 }
 
