@@ -9,6 +9,7 @@ afar_library(pipeline
     afar_post
     afar_raster
     afar_shadow
+    afar_soft_shadows
     afar_ssdo
     afar_surface
     afar_temporal

@@ -18,10 +18,9 @@ class ReferencePass final : public Pass {
   absl::Status Run(const Frame& frame) override {
     if (frame.sample == 0) tracer_.emplace(*frame.rays);
     const v1::Settings& settings = frame.view.settings();
-    const bool soft = settings.shadow().soft() && soft_sun_sine_ > 0;
     const PathOptions options = {.max_bounces = settings.reference().max_bounces(),
                                  .lamp_scale = settings.lights().lamp_scale(),
-                                 .sun_sine = soft ? soft_sun_sine_ : kSunAngularRadius,
+                                 .sun_sine = SunSine(settings),
                                  .transparent_background = settings.background().transparent(),
                                  .sky_sampler = &sky_sampler_};
     Daylight daylight = frame.daylight;
@@ -54,6 +53,13 @@ class ReferencePass final : public Pass {
 
  private:
   static constexpr size_t kPathsPerTask = 256;
+
+  // The sun is as wide as the live modes draw it.
+  float SunSine(const v1::Settings& settings) const {
+    const v1::SoftShadowSettings& live = settings.soft_shadows();
+    if (live.enabled()) return std::sin(Radians(live.radius_degrees()));
+    return settings.shadow().soft() && soft_sun_sine_ > 0 ? soft_sun_sine_ : kSunAngularRadius;
+  }
 
   const EnvironmentMap map_;
   const float soft_sun_sine_;
