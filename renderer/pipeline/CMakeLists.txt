@@ -5,6 +5,7 @@ afar_library(pipeline
     afar_baked_playback
     afar_compile
     afar_egl
+    afar_hard_shadows
     afar_lighting
     afar_post
     afar_raster
