@@ -4,7 +4,7 @@
 #   docker build -f docker/Dockerfile --target cuda -t afar-cuda .
 
 ARG DEBIAN_IMAGE=debian:12-slim
-# Only the compiler is taken from it: afar links the CUDA runtime statically.
+# Only the compiler and cuFFT are taken from it: afar links the CUDA runtime statically.
 ARG CUDA_IMAGE=nvidia/cuda:13.0.1-devel-ubuntu22.04
 
 FROM ${CUDA_IMAGE} AS cuda-toolkit
@@ -57,6 +57,10 @@ RUN --mount=type=bind,from=cuda-build,source=/src/build/package,target=/mnt \
     rm -rf /var/lib/apt/lists/*
 # Without this file, libglvnd never loads that library.
 COPY docker/nvidia-egl.json /usr/share/glvnd/egl_vendor.d/10_nvidia.json
+# Glare loads cuFFT at its first use, and cuFFT may load the other.
+COPY --from=cuda-toolkit /usr/local/cuda/lib64/libcufft.so.12 \
+    /usr/local/cuda/lib64/libnvJitLink.so.13 /usr/local/lib/
+RUN ldconfig
 # CUDA, EGL, nvidia-smi and NVENC.
 ENV NVIDIA_DRIVER_CAPABILITIES=compute,graphics,utility,video
 # Where the driver lands on clusters that mount it without the toolkit.

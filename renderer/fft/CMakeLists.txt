@@ -1,0 +1,6 @@
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
+afar_library(fft SOURCES fft.cc fftw_fft.cc DEPS afar_device PkgConfig::fftw)
+if(AFAR_WITH_CUDA)
+  target_sources(afar_fft PRIVATE cuda_fft.cc)
+  target_link_libraries(afar_fft PRIVATE ${CMAKE_DL_LIBS})
+endif()
