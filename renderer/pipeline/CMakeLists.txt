@@ -5,8 +5,10 @@ afar_library(pipeline
     afar_baked_playback
     afar_compile
     afar_egl
+    afar_glare
     afar_hard_shadows
     afar_lighting
+    afar_lod
     afar_post
     afar_raster
     afar_shadow
