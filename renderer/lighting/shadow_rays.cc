@@ -28,7 +28,8 @@ struct Receivers {
   Vec3 normals[kBlockPixels] = {};
 };
 
-Receivers FindReceivers(const SeenSurfaces& seen, uint32_t block) {
+// `error_pixels` is how far the surfaces may lie below those that rays meet.
+Receivers FindReceivers(const SeenSurfaces& seen, float error_pixels, uint32_t block) {
   Receivers receivers;
   for (uint32_t lane = 0; lane < kBlockPixels; ++lane) {
     const uint32_t item = block * kBlockPixels + lane;
@@ -36,7 +37,8 @@ Receivers FindReceivers(const SeenSurfaces& seen, uint32_t block) {
     if (!(depth > 0)) continue;
     const Vec3 point = seen.camera.RayAt<float>(seen.grid, item).At(depth);
     const Vec3 normal = LoadSurface<float>(seen.surfaces, item).geometric_normal;
-    const float error = kRelativeError * (MaxComponent(Abs(point)) + depth);
+    const float error = kRelativeError * (MaxComponent(Abs(point)) + depth) +
+                        error_pixels * seen.camera.PixelWidthAt(depth);
     receivers.points[lane] = point + normal * error;
     receivers.normals[lane] = normal;
   }
@@ -85,7 +87,7 @@ absl::Status MeshShadowRays::Trace(const Frame& frame, std::span<const Target> t
   const Span<BlockedLights> blocked = writer_.Begin(frame.device, result);
   ParallelFor(blocked.size, kBlocksPerTask, [&](size_t begin, size_t end) {
     for (auto block = static_cast<uint32_t>(begin); block < end; ++block) {
-      const Receivers receivers = FindReceivers(seen, block);
+      const Receivers receivers = FindReceivers(seen, frame.surface_error_pixels, block);
       blocked[block] = {};
       for (const Target& target : targets)
         TraceLamp(*frame.rays, receivers, target, blocked[block]);

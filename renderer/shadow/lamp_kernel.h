@@ -34,9 +34,10 @@ struct LampLookUp {
     const Seen<F> seen = {camera.RayAt<F>(grid, first),
                           LoadPixels<F>(visibility, &VisibilityBlock::depth, first),
                           LoadSurface<F>(surfaces, first).geometric_normal};
-    ForEachDistinct(
-        FaceOf(seen.ray.At(seen.depth) + seen.normal * receiver.offset), seen.depth > 0.0f,
-        [&](uint32_t face, MaskOf<F> lanes) AFAR_INLINE_LAMBDA { visit(seen, face, lanes); });
+    ForEachDistinct(FaceOf(seen.ray.At(seen.depth) + seen.normal * receiver.OffsetAt(seen.depth)),
+                    seen.depth > 0.0f, [&](uint32_t face, MaskOf<F> lanes) AFAR_INLINE_LAMBDA {
+                      visit(seen, face, lanes);
+                    });
   }
 
   template <class F>

@@ -152,7 +152,8 @@ absl::Status LampMaps::Filter(const Frame& frame, uint32_t lamp, float receiver_
 Receiver ReceiverOf(const Frame& frame, float offset_metres) {
   // A wider filter would reach past the margin of a cube's face.
   const float radius = Min(frame.view.settings().shadow().filter_texels(), 2.0f);
-  return {DiscPoint(frame.sample) * radius, offset_metres};
+  return Receiver{DiscPoint(frame.sample) * radius, offset_metres}.LiftedBy(
+      frame.surface_error_pixels, frame.camera);
 }
 
 }  // namespace afar

@@ -1,5 +1,6 @@
 #include "renderer/shadow/moving_pass.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "afar/v1/view.pb.h"
@@ -57,6 +58,12 @@ MapFrame DrawMap(const MeshView& scene, const Vec3& to_sun, Span<float> depths) 
   return frame;
 }
 
+// Within one pose, it changes with the level of detail.
+uint32_t CastingMesh(const Instance& instance) {
+  const bool casts = instance.Has(Instance::kMoving) && !instance.Has(Instance::kHidden);
+  return casts ? instance.mesh : UINT32_MAX;
+}
+
 class MovingShadowPass final : public Pass {
  public:
   explicit MovingShadowPass(float receiver_offset) : receiver_offset_(receiver_offset) {}
@@ -65,7 +72,8 @@ class MovingShadowPass final : public Pass {
 
   absl::Status Run(const Frame& frame) override {
     if (!frame.view.settings().shadow().enabled()) return absl::OkStatus();
-    if (pose_number_ != frame.pose_number || map_frame_.to_sun != frame.daylight.sun_direction) {
+    if (pose_number_ != frame.pose_number || map_frame_.to_sun != frame.daylight.sun_direction ||
+        !std::ranges::equal(meshes_, frame.host_mesh.instances, {}, {}, CastingMesh)) {
       AFAR_RETURN_IF_ERROR(Redraw(frame));
     }
     MovingShadowKernel kernel = {.frame = map_frame_,
@@ -90,11 +98,14 @@ class MovingShadowPass final : public Pass {
                          writer_.Begin(frame.device, depths_.span()));
     AFAR_RETURN_IF_ERROR(writer_.End(frame.device, depths_.span()));
     pose_number_ = frame.pose_number;
+    meshes_.resize(frame.host_mesh.instances.size);
+    std::ranges::transform(frame.host_mesh.instances, meshes_.begin(), CastingMesh);
     return absl::OkStatus();
   }
 
   const float receiver_offset_;
   std::optional<uint64_t> pose_number_;  // Of the map.
+  std::vector<uint32_t> meshes_;         // Likewise, for each instance.
   MapFrame map_frame_ = {};
   DeviceArray<float> depths_;
   HostWriter<float> writer_;

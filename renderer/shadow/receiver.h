@@ -27,8 +27,22 @@ inline Vec2 DiscPoint(uint32_t sample) {
 // Points are lifted along the normal until their own plane cannot shadow them. That takes little at
 // any angle to the light, where a bias in depth would grow without bound.
 struct Receiver {
-  Vec2 tap;      // This sample's point of the filter, in texels.
-  float offset;  // A further lift, in metres.
+  Vec2 tap;                    // This sample's point of the filter, in texels.
+  float offset;                // A further lift, in metres.
+  float offset_per_depth = 0;  // And this much for each metre from the camera.
+
+  // For surfaces that lie up to `pixels` off those that cast the shadows, as coarse levels of
+  // detail do: see Frame::surface_error_pixels.
+  Receiver LiftedBy(float pixels, const Camera& camera) const {
+    const float at_eye = camera.PixelWidthAt(0.0f);
+    return {tap, offset + pixels * at_eye,
+            offset_per_depth + pixels * (camera.PixelWidthAt(1.0f) - at_eye)};
+  }
+
+  template <class F>
+  AFAR_HD F OffsetAt(F depth) const {
+    return depth * offset_per_depth + offset;
+  }
 
   // The texels that will be read lie within `reach` of the point along each axis.
   template <class F>
@@ -38,7 +52,7 @@ struct Receiver {
     const F rounding =
         (Magnitude(ray, depth) * frame.texels_per_metre + (frame.far + ToFloat(frame.resolution))) *
         kRounding;
-    const F lift = LiftInTexels(n, reach) + rounding + offset * frame.texels_per_metre;
+    const F lift = LiftInTexels(n, reach) + rounding + OffsetAt(depth) * frame.texels_per_metre;
     return frame.Point(ray.At(depth)) + n * lift + Splat<F>(Vec3{tap.x, tap.y, 0});
   }
 
@@ -52,8 +66,8 @@ struct Receiver {
     const F rounding =
         (Magnitude(ray, depth) + Square(seen.z) * (frame.far / lens.scale)) * kRounding;
     const Vec3Of<F> lifted =
-        seen +
-        n * (LiftInTexels(n, reach) * seen.z * (1 / frame.texels_per_metre) + rounding + offset);
+        seen + n * (LiftInTexels(n, reach) * seen.z * (1 / frame.texels_per_metre) + rounding +
+                    OffsetAt(depth));
     const F inverse = 1.0f / Max(lifted.z, F(1e-20f));
     return {lifted.x * inverse * frame.texels_per_metre + (frame.Middle() + tap.x),
             lifted.y * inverse * frame.texels_per_metre + (frame.Middle() + tap.y),

@@ -23,6 +23,7 @@ struct ShadowKernel {
   const VisibilityBlock* visibility;
   const SurfaceBlock* surfaces;
   ValueBlock<float>* sun_visibility;
+  float offset_per_depth = 0;  // See Receiver.
 
   // What it is launched with.
   uint32_t ItemCount() const {
@@ -55,7 +56,8 @@ struct ShadowKernel {
   template <class F>
   AFAR_HD Vec3Of<F> LookUpPoint(const CameraRay<F>& ray, F depth, const Vec3Of<F>& normal,
                                 F reach) const {
-    return Receiver{tap, receiver_offset}.InParallelMap(map.frame, ray, depth, normal, reach);
+    return Receiver{tap, receiver_offset, offset_per_depth}.InParallelMap(map.frame, ray, depth,
+                                                                          normal, reach);
   }
 };
 

@@ -21,14 +21,17 @@ class ShadowPass final : public Pass {
     const v1::ShadowSettings& settings = frame.view.settings().shadow();
     const bool is_output = frame.view.aov() == v1::AOV_SHADOW;
     const bool shines = is_output || MaxComponent(frame.daylight.sun_irradiance) > 0;
+    const Receiver lifted =
+        Receiver{.offset = receiver_offset_}.LiftedBy(frame.surface_error_pixels, frame.camera);
     ShadowKernel kernel = {
         .map = maps_.Nearest(frame.sun_parameter),
         .camera = frame.camera,
         .grid = frame.grid,
         .to_sun = frame.daylight.sun_direction,
         .tap = DiscPoint(frame.sample) * (is_output ? 0 : settings.filter_texels()),
-        .receiver_offset = receiver_offset_,
+        .receiver_offset = lifted.offset,
         .casts_shadows = shines && settings.enabled(),
+        .offset_per_depth = lifted.offset_per_depth,
     };
     AFAR_ASSIGN_OR_RETURN(kernel.visibility, frame.buffers.Get(kVisibility));
     AFAR_ASSIGN_OR_RETURN(kernel.surfaces, frame.buffers.Get(kSurface));

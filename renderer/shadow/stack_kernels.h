@@ -27,6 +27,7 @@ struct StackLookUp {
   float receiver_offset;  // In metres.
   bool is_filtered;       // By percentage-closer filtering; if not, a layer takes one look-up.
   FilterLevels levels;
+  float offset_per_depth = 0;  // See Receiver.
 
   template <class F>
   AFAR_HD F Share(const LayerSet& layers, const Vec2Of<UintOf<F>>& pixel, F depth,
@@ -36,9 +37,9 @@ struct StackLookUp {
     const MapFrame& base = stack.frame.base;
     const CameraRay<F> ray = camera.RayAt(ToFloat(pixel.x), ToFloat(pixel.y));
     const Vec3Of<F> n = base.Direction(normal);
-    const Vec3Of<F> point =
-        (base.Direction(ray.At(depth) - Splat<F>(base.center)) + n * F(receiver_offset)) *
-        F(base.texels_per_metre);
+    const F lift = depth * offset_per_depth + receiver_offset;
+    const Vec3Of<F> point = (base.Direction(ray.At(depth) - Splat<F>(base.center)) + n * lift) *
+                            F(base.texels_per_metre);
     // Casters' corners are snapped, and positions are as exact as the largest number in them.
     constexpr float kForSnapping = 1.0f / 32;
     const F metres = MaxComponent(Abs(ray.origin)) + MaxComponent(Abs(ray.direction)) * depth;

@@ -86,12 +86,15 @@ class SunShadowPass final : public Pass {
 
   StackLookUp LookUpIn(const ShadowStackView& stack, const Frame& frame) const {
     const std::optional<FilterLevels> levels = FilterLevelsOf(frame);
+    const Receiver lifted =
+        Receiver{.offset = receiver_offset_}.LiftedBy(frame.surface_error_pixels, frame.camera);
     return {.stack = stack,
             .camera = frame.camera,
             .to_sun = frame.daylight.sun_direction,
-            .receiver_offset = receiver_offset_,
+            .receiver_offset = lifted.offset,
             .is_filtered = levels.has_value(),
-            .levels = levels.value_or(FilterLevels{})};
+            .levels = levels.value_or(FilterLevels{}),
+            .offset_per_depth = lifted.offset_per_depth};
   }
 
   template <class Kernel>
