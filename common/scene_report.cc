@@ -29,6 +29,12 @@ std::string StorageRows(const v1::SceneInfo& scene) {
   std::string rows = Row("mesh", StrFormat("%d stored triangles, %d instances, %d materials: %s",
                                            mesh.stored_triangles(), mesh.instances(),
                                            mesh.materials(), ReadableBytes(mesh.geometry_bytes())));
+  if (scene.has_lod()) {
+    const v1::LodInfo& lod = scene.lod();
+    rows += Row("detail", StrFormat("%d instances in up to %d levels, down to %d triangles: %s",
+                                    lod.instances(), lod.max_levels(), lod.coarsest_triangles(),
+                                    ReadableBytes(lod.bytes())));
+  }
   rows +=
       Row("textures", StrFormat("%d: %s", mesh.textures(), ReadableBytes(mesh.texture_bytes())));
   if (scene.shadow_maps_size() > 0) {

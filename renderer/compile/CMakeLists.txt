@@ -5,6 +5,7 @@ afar_library(compile
     afar_environment
     afar_image
     afar_lamp_shadows
+    afar_lod_builder
     afar_scene
     afar_shadow
     afar_view

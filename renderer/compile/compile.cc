@@ -12,6 +12,7 @@
 #include "renderer/environment/environment_builder.h"
 #include "renderer/environment/environment_sections.h"
 #include "renderer/image/decode.h"
+#include "renderer/lod/level_builder.h"
 #include "renderer/parameters/varied_source.h"
 #include "renderer/scene/build_context.h"
 #include "renderer/scene/mesh_sections.h"
@@ -97,15 +98,16 @@ class Compilation {
     DescribeSource(source, scene);
     const SourceVoxels voxels = std::exchange(source.voxels, {});
     const std::shared_ptr<const Scan> scan = source.scan;
+    AFAR_ASSIGN_OR_RETURN(const lod::LevelPlan levels, lod::PlanLevels(recipe.lod(), source));
     AFAR_ASSIGN_OR_RETURN(mesh_, BuildMesh(std::move(source), progress_));
-    AddMeshSections(mesh_, writer_);
     DescribeMesh(mesh_, scene);
     DescribeChoices(recipe, scene);
     AFAR_RETURN_IF_ERROR(DescribeParameters(mesh_.rig.View(), recipe, scene));
+    AFAR_ASSIGN_OR_RETURN(const MeshView finest, AddMesh(levels));
 
     const std::unique_ptr<Device> cpu = MakeCpuDevice();
     AFAR_RETURN_IF_ERROR(
-        AddRepresentations({mesh_.View(), recipe, Sky(recipe.sun(), environment_.light),
+        AddRepresentations({finest, recipe, Sky(recipe.sun(), environment_.light),
                             options_.device != nullptr ? *options_.device : *cpu, progress_,
                             writer_, scene, voxels.cells.empty() ? nullptr : &voxels, scan.get()}));
     if (!recipe.bake().images().empty()) {
@@ -118,6 +120,22 @@ class Compilation {
   absl::Status Write(const std::filesystem::path& path) { return writer_.Write(path, manifest_); }
 
  private:
+  // Returns it without its levels of detail, which no other representation knows of.
+  absl::StatusOr<MeshView> AddMesh(const lod::LevelPlan& levels) {
+    const MeshView before = mesh_.View();
+    if (!options_.work.shard) {
+      AFAR_RETURN_IF_ERROR(
+          lod::AddLevels(levels, mesh_, progress_, writer_, *manifest_.mutable_scene()));
+    }
+    AddMeshSections(mesh_, writer_);
+    MeshView finest = mesh_.View();
+    finest.vertices.size = before.vertices.size;
+    finest.second_uvs.size = before.second_uvs.size;
+    finest.triangles.size = before.triangles.size;
+    finest.meshes.size = before.meshes.size;
+    return finest;
+  }
+
   absl::Status AddRepresentations(const BuildContext& context) const {
     const RigView rig = mesh_.rig.View();
     const std::vector<std::string_view> names = SplitNames(SpanOf(mesh_.object_names));

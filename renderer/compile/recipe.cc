@@ -8,6 +8,7 @@
 #include "renderer/compile/compile.h"
 #include "renderer/light/solar_day.h"
 #include "renderer/light/sun_track.h"
+#include "renderer/lod/level_plan.h"
 #include "renderer/parameters/parameter_recipe.h"
 
 namespace afar {
@@ -84,6 +85,7 @@ absl::StatusOr<v1::Recipe> ResolveRecipe(v1::Recipe recipe) {
   }
   AFAR_RETURN_IF_ERROR(CheckOptionalResolution("voxel.resolution", recipe.voxel().resolution(), 8));
   AFAR_RETURN_IF_ERROR(CheckVolumeRecipe(recipe.source().volume()));
+  AFAR_RETURN_IF_ERROR(lod::CheckRecipe(recipe.lod()));
   if (recipe.voxel().normal_bits() % 2 != 0) {
     return absl::InvalidArgumentError("voxel.normal_bits must be an even number");
   }

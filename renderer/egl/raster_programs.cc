@@ -1,5 +1,7 @@
 #include "renderer/egl/raster_programs.h"
 
+#include <absl/strings/str_cat.h>
+
 #include "renderer/egl/shaders.h"
 
 namespace afar::raster {
@@ -17,6 +19,14 @@ invariant gl_Position;
 layout(location = 1) in vec3 cutout_in;
 out vec3 cutout;
 #endif
+#if DISSOLVES
+layout(location = 7) in vec3 rest_position;
+layout(location = 8) in vec3 pattern_origin;
+layout(location = 9) in vec3 pattern_scale;
+layout(location = 10) in float share_in;
+out vec3 in_pattern;
+flat out float share;
+#endif
 
 void main() {
   precise vec3 from_eye = mat3(world_from_object) * position + (world_from_object[3] - eye);
@@ -25,10 +35,15 @@ void main() {
 #if HOLES
   cutout = cutout_in;
 #endif
+#if DISSOLVES
+  in_pattern = (rest_position - pattern_origin) * pattern_scale;
+  share = share_in;
+#endif
 }
 )";
 
-// Alpha() follows AlphaAt() and SampleTexture(), and Hash() is that of random.h.
+// Alpha() follows AlphaAt() and SampleTexture(), Pattern() follows VisibilityPattern::At(), and
+// Hash() is that of random.h.
 constexpr char kFragmentShader[] = R"(
 flat in uint instance;
 layout(location = 0) out uvec2 ids;
@@ -76,8 +91,26 @@ float ChanceThreshold() {
 }
 #endif
 
+#if DISSOLVES
+in vec3 in_pattern;
+flat in float share;
+layout(location = 6) uniform uvec4 pattern;  // The table's size, and its Lookup.
+layout(std430, binding = 0) readonly buffer Table { float values[]; };
+
+float Pattern() {
+  vec3 p = in_pattern;
+  if (pattern.w == 1u) p = vec3(p.xy + p.z, 0);
+  if (pattern.w == 2u) p = vec3(length(p), 0, 0);
+  uvec3 cell = min(uvec3(fract(p) * vec3(pattern.xyz)), pattern.xyz - 1u);
+  return values[(cell.z * pattern.y + cell.y) * pattern.x + cell.x];
+}
+#endif
+
 void main() {
   ids = uvec2(instance + 1u, gl_PrimitiveID);
+#if DISSOLVES
+  if (!(Pattern() < share)) discard;
+#endif
 #if HOLES
   if (!(Alpha() >= (threshold < 0 ? ChanceThreshold() : threshold))) discard;
 #endif
@@ -86,9 +119,11 @@ void main() {
 
 }  // namespace
 
-absl::StatusOr<GlObject> LinkProgram(EglContext& egl, bool with_holes) {
-  return LinkShaders(egl, with_holes ? "#define HOLES 1\n" : "#define HOLES 0\n", kVertexShader,
-                     kFragmentShader);
+absl::StatusOr<GlObject> LinkProgram(EglContext& egl, Discards discards) {
+  const std::string prologue =
+      absl::StrCat("#define HOLES ", discards.holes ? 1 : 0, "\n#define DISSOLVES ",
+                   discards.dissolved ? 1 : 0, "\n");
+  return LinkShaders(egl, prologue.c_str(), kVertexShader, kFragmentShader);
 }
 
 }  // namespace afar::raster

@@ -7,7 +7,17 @@
 namespace afar::raster {
 
 // The locations and bindings that the shaders declare.
-enum Attribute : GLuint { kPosition = 0, kCutout = 1, kColumns = 2, kInstance = 6 };
+enum Attribute : GLuint {
+  kPosition = 0,
+  kCutout = 1,
+  kColumns = 2,
+  kInstance = 6,
+  // Only while dissolving.
+  kRestPosition = 7,
+  kPatternOrigin = 8,
+  kPatternScale = 9,
+  kShare = 10,
+};
 enum Uniform : GLint {
   kClipFromEye = 0,
   kEye = 1,
@@ -16,10 +26,20 @@ enum Uniform : GLint {
   kTextureRules = 3,
   kNoise = 4,
   kNearerSign = 5,
+  kPatternRules = 6,  // Only while dissolving.
 };
 enum TextureUnit : GLuint { kAlphaUnit = 0, kLayerIdsUnit = 1, kLayerDepthUnit = 2 };
+inline constexpr GLuint kPatternValuesBinding = 0;
 
-// Inside EglContext::Run(). The program without holes never discards, so depth is tested early.
-absl::StatusOr<GlObject> LinkProgram(EglContext& egl, bool with_holes);
+// What a program may discard. One with neither has its depth tested early.
+struct Discards {
+  bool holes = false;
+  bool dissolved = false;
+
+  bool operator==(const Discards&) const = default;
+};
+
+// Inside EglContext::Run().
+absl::StatusOr<GlObject> LinkProgram(EglContext& egl, Discards discards);
 
 }  // namespace afar::raster

@@ -1,7 +1,9 @@
 #include "renderer/egl/raster_scene.h"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <map>
 
 #include "common/status.h"
 #include "renderer/egl/clip_space.h"
@@ -12,16 +14,22 @@ namespace afar {
 namespace {
 
 // A vertex array's buffers.
-enum Binding : GLuint { kPositions, kCutouts, kPlacements };
+enum Binding : GLuint { kPositions, kCutouts, kPlacements, kRestPositions };
 
-struct MeshBuffers {
+// A mesh's levels of detail may share them.
+struct VertexBuffers {
   GlObject positions;  // None for a mesh that deforms: a pose has them.
   GlObject cutouts;    // None for a material without holes.
+};
+
+struct MeshBuffers {
+  const VertexBuffers* vertices;
   GlObject triangles;
 };
 
 // A program, and the layout of its vertices.
 struct Shading {
+  raster::Discards discards;
   GlObject program;
   GlObject vertex_array;
 };
@@ -41,10 +49,8 @@ std::vector<Vec3> Cutouts(const MeshView& scene, const Mesh& mesh) {
   return cutouts;
 }
 
-MeshBuffers UploadMesh(EglContext& egl, const MeshView& scene, const Mesh& mesh) {
-  const Span<const Triangle> triangles = {&scene.triangles[mesh.first_triangle],
-                                          mesh.triangle_count};
-  MeshBuffers buffers = {.triangles = UploadBuffer(egl, BytesOf(triangles))};
+VertexBuffers UploadVertices(EglContext& egl, const MeshView& scene, const Mesh& mesh) {
+  VertexBuffers buffers;
   if (!mesh.Has(Mesh::kDeforms)) {
     std::vector<Vec3> positions(mesh.vertex_count);
     const Vertex* vertices = scene.VerticesOf(mesh);
@@ -74,19 +80,25 @@ GlObject UploadAlpha(EglContext& egl, const MeshView& scene, const Texture& text
   return object;
 }
 
-absl::StatusOr<Shading> MakeShading(EglContext& egl, bool with_holes) {
-  Shading shading = {.vertex_array = GlObject::VertexArray(egl)};
-  AFAR_ASSIGN_OR_RETURN(shading.program, raster::LinkProgram(egl, with_holes));
+absl::StatusOr<Shading> MakeShading(EglContext& egl, raster::Discards discards) {
+  Shading shading = {.discards = discards, .vertex_array = GlObject::VertexArray(egl)};
+  AFAR_ASSIGN_OR_RETURN(shading.program, raster::LinkProgram(egl, discards));
   const GLuint array = shading.vertex_array.name();
-  const auto add_vec3 = [&](GLuint attribute, Binding binding, GLuint offset) {
+  const auto add = [&](GLuint attribute, Binding binding, GLuint offset, GLint floats = 3) {
     glEnableVertexArrayAttrib(array, attribute);
     glVertexArrayAttribBinding(array, attribute, binding);
-    glVertexArrayAttribFormat(array, attribute, 3, GL_FLOAT, GL_FALSE, offset);
+    glVertexArrayAttribFormat(array, attribute, floats, GL_FLOAT, GL_FALSE, offset);
   };
-  add_vec3(raster::kPosition, kPositions, 0);
-  if (with_holes) add_vec3(raster::kCutout, kCutouts, 0);
+  add(raster::kPosition, kPositions, 0);
+  if (discards.holes) add(raster::kCutout, kCutouts, 0);
+  if (discards.dissolved) {
+    add(raster::kRestPosition, kRestPositions, 0);
+    add(raster::kPatternOrigin, kPlacements, offsetof(Placement, pattern_origin));
+    add(raster::kPatternScale, kPlacements, offsetof(Placement, pattern_scale));
+    add(raster::kShare, kPlacements, offsetof(Placement, share), 1);
+  }
   for (GLuint column = 0; column < 4; ++column) {
-    add_vec3(raster::kColumns + column, kPlacements, column * sizeof(Vec3));
+    add(raster::kColumns + column, kPlacements, column * sizeof(Vec3));
   }
   glEnableVertexArrayAttrib(array, raster::kInstance);
   glVertexArrayAttribBinding(array, raster::kInstance, kPlacements);
@@ -111,11 +123,25 @@ float Threshold(RasterLayer layer, const Material& material) {
   return Max(material.alpha_cutoff, 0.0f);
 }
 
+void BindPattern(const Batch& batch, const VertexBuffers& vertices) {
+  const VisibilityPattern& pattern = batch.pattern;
+  glUniform4ui(raster::kPatternRules, pattern.size.x, pattern.size.y, pattern.size.z,
+               pattern.lookup);
+  glBindBufferBase(GL_SHADER_STORAGE_BUFFER, raster::kPatternValuesBinding, batch.pattern_values);
+  if (batch.rest_vertices != 0) {
+    glBindVertexBuffer(kRestPositions, batch.rest_vertices, 0, sizeof(Vertex));
+  } else {
+    glBindVertexBuffer(kRestPositions, vertices.positions.name(), 0, sizeof(Vec3));
+  }
+}
+
 }  // namespace
 
 struct RasterScene::Objects {
-  Shading solid;
-  Shading with_holes;  // Empty unless a material has them.
+  // In the order of drawing. Solid surfaces go first, and hide much of what is dearer to draw.
+  std::vector<Shading> shadings;
+  // By a mesh's first vertex, vertex count, first second coordinates, material and flags.
+  std::map<std::array<uint32_t, 5>, VertexBuffers> vertices;
   std::vector<MeshBuffers> meshes;
   std::vector<GlObject> alpha_textures;  // By the texture's number; empty where it cuts no holes.
   DrawList still;
@@ -140,22 +166,39 @@ absl::StatusOr<std::unique_ptr<RasterScene>> RasterScene::Build(EglContext& egl,
   return scene;
 }
 
+absl::Status RasterScene::Link(bool dissolved) const {
+  for (const bool holes : {false, true}) {
+    const raster::Discards discards = {holes, dissolved};
+    if (std::ranges::count(objects_->shadings, discards, &Shading::discards) > 0 ||
+        (holes && std::ranges::none_of(mesh_.materials, &Material::HasHoles))) {
+      continue;
+    }
+    AFAR_ASSIGN_OR_RETURN(Shading shading, MakeShading(egl_, discards));
+    objects_->shadings.push_back(std::move(shading));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RasterScene::PrepareToDissolve() const { return Link(/*dissolved=*/true); }
+
 absl::Status RasterScene::Upload() {
   Objects& objects = *objects_;
-  AFAR_ASSIGN_OR_RETURN(objects.solid, MakeShading(egl_, /*with_holes=*/false));
-  if (std::ranges::any_of(mesh_.materials, &Material::HasHoles)) {
-    AFAR_ASSIGN_OR_RETURN(objects.with_holes, MakeShading(egl_, /*with_holes=*/true));
-  }
+  AFAR_RETURN_IF_ERROR(Link(/*dissolved=*/false));
   objects.alpha_textures.resize(mesh_.textures.size);
   for (const Mesh& mesh : mesh_.meshes) {
-    objects.meshes.push_back(UploadMesh(egl_, mesh_, mesh));
+    const auto [vertices, is_new] = objects.vertices.try_emplace(
+        {mesh.first_vertex, mesh.vertex_count, mesh.first_second_uv, mesh.material, mesh.flags});
+    if (is_new) vertices->second = UploadVertices(egl_, mesh_, mesh);
+    const Span<const Triangle> triangles = {&mesh_.triangles[mesh.first_triangle],
+                                            mesh.triangle_count};
+    objects.meshes.push_back({&vertices->second, UploadBuffer(egl_, BytesOf(triangles))});
     const Material& material = mesh_.materials[mesh.material];
     const TextureUse& use = material.base_color_texture;
     if (material.HasHoles() && use.IsSet() && objects.alpha_textures[use.texture].name() == 0) {
       objects.alpha_textures[use.texture] = UploadAlpha(egl_, mesh_, mesh_.textures[use.texture]);
     }
   }
-  objects.still = DrawList::Upload(egl_, mesh_, /*moving=*/false);
+  objects.still.Gather(egl_, mesh_, /*moving=*/false);
   return absl::OkStatus();
 }
 
@@ -166,50 +209,49 @@ void RasterScene::SetCamera(const ClipSpace& clip, const Vec3Of<uint32_t>& noise
   // A pinhole's sides already cut off all that is behind the eye. Parallel rays need the plane.
   (clip.nearer_is_greater ? glEnable : glDisable)(GL_DEPTH_CLAMP);
 
-  const GLuint with_holes = objects_->with_holes.program.name();
-  for (const GLuint program : {objects_->solid.program.name(), with_holes}) {
-    if (program == 0) continue;
+  for (const Shading& shading : objects_->shadings) {
+    const GLuint program = shading.program.name();
     glProgramUniformMatrix4fv(program, raster::kClipFromEye, 1, GL_TRUE,
                               clip.clip_from_eye[0].data());
     glProgramUniform3f(program, raster::kEye, clip.eye.x, clip.eye.y, clip.eye.z);
+    if (!shading.discards.holes) continue;
+    glProgramUniform3ui(program, raster::kNoise, noise.x, noise.y, noise.z);
+    glProgramUniform1f(program, raster::kNearerSign, clip.nearer_is_greater ? 1 : -1);
   }
-  if (with_holes == 0) return;
-  glProgramUniform3ui(with_holes, raster::kNoise, noise.x, noise.y, noise.z);
-  glProgramUniform1f(with_holes, raster::kNearerSign, clip.nearer_is_greater ? 1 : -1);
 }
 
-void RasterScene::Draw(RasterLayer layer, const ClipSpace& clip, const DrawList& moving) const {
-  // Solid surfaces go first, and hide much of what is dearer to draw.
-  for (const bool with_holes : {false, true}) {
-    const Shading& shading = with_holes ? objects_->with_holes : objects_->solid;
-    if (shading.program.name() == 0) continue;
+void RasterScene::Draw(RasterLayer layer, const ClipSpace& clip, const DrawList& list,
+                       bool with_still) const {
+  for (const Shading& shading : objects_->shadings) {
     glUseProgram(shading.program.name());
     glBindVertexArray(shading.vertex_array.name());
-    DrawBatches(objects_->still, layer, clip, with_holes);
-    DrawBatches(moving, layer, clip, with_holes);
+    if (with_still) DrawBatches(objects_->still, layer, clip, shading.discards);
+    DrawBatches(list, layer, clip, shading.discards);
   }
 }
 
 void RasterScene::DrawBatches(const DrawList& list, RasterLayer layer, const ClipSpace& clip,
-                              bool with_holes) const {
-  glBindVertexBuffer(kPlacements, list.placements.name(), 0, sizeof(Placement));
-  for (const Batch& batch : list.batches) {
+                              raster::Discards discards) const {
+  glBindVertexBuffer(kPlacements, list.placements(), 0, sizeof(Placement));
+  for (const Batch& batch : list.batches()) {
     const Mesh& mesh = mesh_.meshes[batch.mesh];
     const Material& material = mesh_.materials[mesh.material];
-    if (material.HasHoles() != with_holes || !IsIn(layer, material)) continue;
+    const raster::Discards own = {material.HasHoles(), batch.pattern_values != 0};
+    if (own != discards || !IsIn(layer, material)) continue;
     const MeshBuffers& buffers = objects_->meshes[batch.mesh];
     if (mesh.Has(Mesh::kDeforms)) {
-      glBindVertexBuffer(kPositions, list.deformed_vertices.name(),
+      glBindVertexBuffer(kPositions, list.deformed_vertices(),
                          static_cast<GLintptr>(mesh.first_vertex * sizeof(Vertex)), sizeof(Vertex));
     } else if (clip.MaySee(batch.bounds)) {
-      glBindVertexBuffer(kPositions, buffers.positions.name(), 0, sizeof(Vec3));
+      glBindVertexBuffer(kPositions, buffers.vertices->positions.name(), 0, sizeof(Vec3));
     } else {
       continue;
     }
-    if (with_holes) {
+    if (discards.dissolved) BindPattern(batch, *buffers.vertices);
+    if (discards.holes) {
       const TextureUse& use = material.base_color_texture;
       const Texture texture = use.IsSet() ? mesh_.textures[use.texture] : Texture{};
-      glBindVertexBuffer(kCutouts, buffers.cutouts.name(), 0, sizeof(Vec3));
+      glBindVertexBuffer(kCutouts, buffers.vertices->cutouts.name(), 0, sizeof(Vec3));
       glUniform1f(raster::kThreshold, Threshold(layer, material));
       glUniform4ui(raster::kTextureRules, static_cast<GLuint>(texture.wrap_u),
                    static_cast<GLuint>(texture.wrap_v), static_cast<GLuint>(texture.filter),

@@ -10,7 +10,10 @@ namespace afar {
 
 class EglContext;
 struct ClipSpace;
-struct DrawList;
+class DrawList;
+namespace raster {
+struct Discards;
+}
 
 // Which surfaces a draw takes, and what it makes of blended ones.
 enum class RasterLayer {
@@ -20,7 +23,7 @@ enum class RasterLayer {
   kBlendedByChance,  // Those behind the see-through layer, whose textures the caller has bound.
 };
 
-// A scene's triangles and alpha textures in OpenGL's memory, shared by its viewers. Immutable. Each
+// A scene's triangles and alpha textures in OpenGL's memory, shared by its viewers. Each
 // mesh has buffers of its own, so no limit on a buffer's size is a limit on the scene's.
 class RasterScene {
  public:
@@ -34,10 +37,12 @@ class RasterScene {
   EglContext& egl() const { return egl_; }
 
   // These are for the visibility pass, inside EglContext::Run().
+  // Comes before the camera of a draw in which anything dissolves.
+  absl::Status PrepareToDissolve() const;
   // `noise` is the tile's column and row, and the sample's number.
   void SetCamera(const ClipSpace& clip, const Vec3Of<uint32_t>& noise) const;
-  // Draws what stands still, and `moving`, into the bound framebuffer.
-  void Draw(RasterLayer layer, const ClipSpace& clip, const DrawList& moving) const;
+  // Draws `list` into the bound framebuffer, and with `with_still` all that stands still.
+  void Draw(RasterLayer layer, const ClipSpace& clip, const DrawList& list, bool with_still) const;
 
  private:
   struct Objects;
@@ -45,8 +50,9 @@ class RasterScene {
   RasterScene(EglContext& egl, const MeshView& mesh);
 
   absl::Status Upload();
+  absl::Status Link(bool dissolved) const;
   void DrawBatches(const DrawList& list, RasterLayer layer, const ClipSpace& clip,
-                   bool with_holes) const;
+                   raster::Discards discards) const;
 
   EglContext& egl_;
   const MeshView mesh_;

@@ -6,6 +6,7 @@
 #include "renderer/base/vector_message.h"
 #include "renderer/compile/compile.h"
 #include "renderer/egl/raster_scene.h"
+#include "renderer/lod/level_chains.h"
 #include "renderer/pipeline/methods.h"
 #include "renderer/raster/clusters.h"
 #include "renderer/trace/ray_scene.h"
@@ -49,6 +50,7 @@ absl::Status SceneParts::LoadRepresentations() {
   }
   AFAR_ASSIGN_OR_RETURN(variation, Variation::Create(pack->manifest().recipe(), info,
                                                      mesh.on_host(), mesh.object_names()));
+  AFAR_ASSIGN_OR_RETURN(level_chains, LevelChains::Load(*pack, mesh.on_host(), mesh.rig()));
   AFAR_ASSIGN_OR_RETURN(environment, StoredEnvironment::Load(*pack, device));
   AFAR_ASSIGN_OR_RETURN(lamp_maps, LampMaps::Load(*pack, mesh.on_host().lamps.size, device));
   if (std::ranges::count(info.modes(), v1::MODE_BAKED) > 0) {

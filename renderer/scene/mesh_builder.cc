@@ -152,6 +152,7 @@ class InstanceStore {
       return;
     }
     built_.pose.instances.push_back(instance);
+    built_.source_instances.push_back(static_cast<uint32_t>(&from - source_.instances.data()));
   }
 
  private:
@@ -270,6 +271,14 @@ absl::StatusOr<BuiltMesh> BuildMesh(SceneSource source, Progress& progress) {
   AppendTextures(source.textures, built);
   progress.Report("meshes and textures", 1);
   return built;
+}
+
+std::optional<uint32_t> AppendUnplacedMesh(SourceMesh mesh,
+                                           const std::optional<Transform>& transform,
+                                           BuiltMesh& built) {
+  if (transform.has_value()) MoveToWorld(*transform, mesh);
+  const uint32_t number = AppendMesh(mesh, built);
+  return number == kUnused ? std::nullopt : std::optional(number);
 }
 
 }  // namespace afar

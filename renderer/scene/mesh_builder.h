@@ -2,6 +2,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <optional>
 #include <vector>
 
 #include "renderer/base/progress.h"
@@ -25,6 +26,8 @@ struct BuiltMesh {
   BuiltRig rig;
   Box bounds;
   uint64_t drawn_triangles = 0;  // Every instance counts, and so do the dropped triangles.
+  // For each instance, its number in the source.
+  std::vector<uint32_t> source_instances;
 
   MeshView View() const;
 };
@@ -33,5 +36,12 @@ struct BuiltMesh {
 // place into world space, makes mip levels, and drops triangles with no area or no finite position,
 // with a warning. Fails on an index out of range, or if nothing is left to draw.
 absl::StatusOr<BuiltMesh> BuildMesh(SceneSource source, Progress& progress);
+
+// Stores a further mesh of the same source, which no instance places and which does not deform. It
+// is first moved by `transform`, if there is one. Returns its number, unless it has nothing to
+// draw.
+std::optional<uint32_t> AppendUnplacedMesh(SourceMesh mesh,
+                                           const std::optional<Transform>& transform,
+                                           BuiltMesh& built);
 
 }  // namespace afar

@@ -1,6 +1,7 @@
 #include "renderer/scene/mesh_sections.h"
 
 #include <algorithm>
+#include <map>
 
 #include "renderer/scene/mesh_builder.h"
 #include "renderer/scene/mesh_rules.h"
@@ -64,7 +65,10 @@ absl::Status ReadArrays(Pack& pack, View& view) {
   return status;
 }
 
-bool IsSound(const Mesh& mesh, const MeshView& scene) {
+// Of runs of vertices that are in reach. A mesh's levels of detail share one.
+using KnownBounds = std::map<std::pair<const Vertex*, uint32_t>, Box>;
+
+bool IsSound(const Mesh& mesh, const MeshView& scene, KnownBounds& known) {
   const Span<const Vertex> all =
       mesh.Has(Mesh::kDeforms) ? scene.deformed_vertices : scene.vertices;
   if (mesh.triangle_count == 0 || mesh.material >= scene.materials.size ||
@@ -78,8 +82,8 @@ bool IsSound(const Mesh& mesh, const MeshView& scene) {
     const Triangle& triangle = scene.triangles[mesh.first_triangle + i];
     if (std::ranges::max(triangle.corners) >= mesh.vertex_count) return false;
   }
-  Box bounds;
-  for (uint32_t i = 0; i < mesh.vertex_count; ++i) {
+  Box& bounds = known[{scene.VerticesOf(mesh), mesh.vertex_count}];
+  for (uint32_t i = bounds.IsEmpty() ? 0 : mesh.vertex_count; i < mesh.vertex_count; ++i) {
     const Vec3& position = all[mesh.first_vertex + i].position;
     if (!IsInReach(position)) return false;
     bounds.Grow(position);
@@ -104,8 +108,11 @@ bool IsSound(const Texture& texture, size_t texel_count) {
 absl::Status CheckStructure(const MeshView& scene, size_t object_count) {
   if (scene.vertices.size > INT32_MAX) return Pack::Damaged(kVertices, "is too long");
   if (scene.triangles.size > INT32_MAX) return Pack::Damaged(kTriangles, "is too long");
+  KnownBounds known;
   for (const Mesh& mesh : scene.meshes) {
-    if (!IsSound(mesh, scene)) return Pack::Damaged(kMeshes, "has a mesh that is out of range");
+    if (!IsSound(mesh, scene, known)) {
+      return Pack::Damaged(kMeshes, "has a mesh that is out of range");
+    }
   }
   for (const Instance& instance : scene.instances) {
     if (instance.mesh >= scene.meshes.size || instance.object >= object_count ||
@@ -165,9 +172,11 @@ absl::StatusOr<StoredMesh> StoredMesh::Load(Pack& pack, Device& device) {
   }
 
   scene.bounds = WorldBounds(scene);
+  for (const Mesh& one : scene.meshes) {
+    mesh.has_glass_ |= scene.materials[one.material].IsSeeThrough();
+    mesh.has_extras_ |= scene.materials[one.material].HasExtras();
+  }
   for (const Instance& instance : scene.instances) {
-    mesh.has_glass_ |= scene.MaterialOf(instance).IsSeeThrough();
-    mesh.has_extras_ |= scene.MaterialOf(instance).HasExtras();
     mesh.has_moving_instances_ |= instance.Has(Instance::kMoving);
   }
 

@@ -2,8 +2,11 @@
 
 #include <absl/strings/str_cat.h>
 
+#include <mutex>
+
 #include "common/status.h"
 #include "renderer/base/random.h"
+#include "renderer/scene/dissolve.h"
 #include "renderer/scene/surface.h"
 
 namespace afar {
@@ -27,6 +30,11 @@ const Mesh& MeshOf(const RTCFilterFunctionNArguments* args) {
   return *static_cast<const Mesh*>(args->geometryUserPtr);
 }
 
+uint32_t InstanceHit(const RTCFilterFunctionNArguments* args, uint32_t i) {
+  const uint32_t placed = RTCHitN_instID(args->hit, args->N, i, 0);
+  return placed == RTC_INVALID_GEOMETRY_ID ? RTCHitN_geomID(args->hit, args->N, i) : placed;
+}
+
 // The least alpha at which ray `i` stops.
 float BlendThreshold(const RTCFilterFunctionNArguments* args, uint32_t i, float cutoff) {
   const RayFilter& filter = ContextOf(args).filter;
@@ -40,9 +48,7 @@ float BlendThreshold(const RTCFilterFunctionNArguments* args, uint32_t i, float 
   if (filter.blend == BlendRule::kAsMask) return cutoff;
   if (filter.blend == BlendRule::kAnyAlpha) return kFaintest;
   // The hierarchy may offer a triangle twice, and must get the same answer.
-  const uint32_t placed = RTCHitN_instID(args->hit, n, i, 0);
-  const uint32_t instance =
-      placed == RTC_INVALID_GEOMETRY_ID ? RTCHitN_geomID(args->hit, n, i) : placed;
+  const uint32_t instance = InstanceHit(args, i);
   return 1 - UnitFromBits(Hash(seed ^ Hash(instance + Hash(RTCHitN_primID(args->hit, n, i)))));
 }
 
@@ -73,14 +79,24 @@ bool HitsBack(const RTCFilterFunctionNArguments* args, uint32_t i) {
          0;
 }
 
+bool IsDissolved(const RTCFilterFunctionNArguments* args, uint32_t i) {
+  const TraceContext& context = ContextOf(args);
+  if (context.filter.dissolves == nullptr) return false;
+  const uint32_t n = args->N;
+  return !context.filter.dissolves[InstanceHit(args, i)].Keeps(
+      context.scene->triangles[MeshOf(args).first_triangle + RTCHitN_primID(args->hit, n, i)],
+      Vec2{RTCHitN_u(args->hit, n, i), RTCHitN_v(args->hit, n, i)});
+}
+
 void ApplyRayFilter(const RTCFilterFunctionNArguments* args) {
   const TraceContext& context = ContextOf(args);
   const Material& material = context.scene->materials[MeshOf(args).material];
   const bool skip_all = context.filter.skip_glass && material.IsGlass();
   const bool skip_backs = context.filter.skip_hidden_backs && !material.Has(Material::kDoubleSided);
-  if (!skip_all && !skip_backs) return;
+  if (!skip_all && !skip_backs && context.filter.dissolves == nullptr) return;
   for (uint32_t i = 0; i < args->N; ++i) {
-    if (args->valid[i] != 0 && (skip_all || HitsBack(args, i))) args->valid[i] = 0;
+    if (args->valid[i] == 0) continue;
+    if (skip_all || (skip_backs && HitsBack(args, i)) || IsDissolved(args, i)) args->valid[i] = 0;
   }
 }
 
@@ -120,12 +136,18 @@ absl::Status EmbreeStatus(RTCDevice device) {
 
 }  // namespace
 
+struct RayScene::LevelPrototypes {
+  std::mutex mutex;
+  std::vector<SceneHandle> of_mesh;  // Of those that do not deform.
+};
+
 absl::StatusOr<std::unique_ptr<RayScene>> RayScene::Build(const MeshView& mesh) {
   RTCDevice device = rtcNewDevice("frequency_level=simd512");
   if (device == nullptr) return EmbreeStatus(nullptr);
   std::unique_ptr<RayScene> rays(new RayScene(mesh));
   rays->device_ = {device, rtcReleaseDevice};
   rays->prototypes_.resize(mesh.meshes.size);
+  rays->level_prototypes_ = std::make_shared<LevelPrototypes>();
   rays->static_ = rays->Gather(/*moving=*/false);
   rays->moving_ = rays->Gather(/*moving=*/true);
   AFAR_RETURN_IF_ERROR(EmbreeStatus(device));
@@ -136,8 +158,36 @@ absl::StatusOr<std::unique_ptr<RayScene>> RayScene::InPose(const MeshView& posed
   std::unique_ptr<RayScene> rays(new RayScene(posed));
   rays->device_ = device_;
   rays->prototypes_ = prototypes_;
+  rays->level_prototypes_ = level_prototypes_;
   rays->static_ = static_;
   rays->moving_ = rays->Gather(/*moving=*/true);
+  AFAR_RETURN_IF_ERROR(EmbreeStatus(device_.get()));
+  return rays;
+}
+
+// Every instance gets a transform, so that only the small top hierarchy is new in each frame.
+absl::StatusOr<std::unique_ptr<RayScene>> RayScene::WithLevels(const MeshView& chosen) const {
+  std::unique_ptr<RayScene> rays(new RayScene(chosen));
+  rays->device_ = device_;
+  rays->static_ = NewScene(RTC_BUILD_QUALITY_LOW);
+  const std::lock_guard lock(level_prototypes_->mutex);
+  level_prototypes_->of_mesh.resize(chosen.meshes.size);
+  for (uint32_t id = 0; id < chosen.instances.size; ++id) {
+    const Instance& instance = chosen.instances[id];
+    if (instance.Has(Instance::kHidden) || IsSpeck(instance)) continue;
+    SceneHandle of_pose;
+    const bool deforms = chosen.MeshOf(instance).Has(Mesh::kDeforms);
+    SceneHandle& prototype = deforms ? of_pose : level_prototypes_->of_mesh[instance.mesh];
+    if (prototype == nullptr && !deforms) prototype = prototypes_[instance.mesh];
+    if (prototype == nullptr) {
+      SceneHandle built = rays->NewPrototype(
+          instance.mesh, deforms ? RTC_BUILD_QUALITY_LOW : RTC_BUILD_QUALITY_MEDIUM);
+      AFAR_RETURN_IF_ERROR(EmbreeStatus(device_.get()));
+      prototype = std::move(built);
+    }
+    rays->AttachInstance(rays->static_.get(), prototype.get(), id);
+  }
+  rtcCommitScene(rays->static_.get());
   AFAR_RETURN_IF_ERROR(EmbreeStatus(device_.get()));
   return rays;
 }
@@ -172,6 +222,26 @@ void RayScene::AttachMesh(RTCScene scene, uint32_t mesh_number, uint32_t id) con
   Attach(scene, geometry, id);
 }
 
+RayScene::SceneHandle RayScene::NewPrototype(uint32_t mesh, RTCBuildQuality quality) const {
+  SceneHandle prototype = NewScene(quality);
+  AttachMesh(prototype.get(), mesh, 0);
+  rtcCommitScene(prototype.get());
+  return prototype;
+}
+
+void RayScene::AttachInstance(RTCScene scene, RTCScene prototype, uint32_t id) const {
+  RTCGeometry geometry = rtcNewGeometry(device_.get(), RTC_GEOMETRY_TYPE_INSTANCE);
+  rtcSetGeometryInstancedScene(geometry, prototype);
+  rtcSetGeometryTransform(geometry, 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR,
+                          &mesh_.instances[id].world_from_object);
+  Attach(scene, geometry, id);
+}
+
+// It is so small beside the scene that a ray would be out of range in its space.
+bool RayScene::IsSpeck(const Instance& instance) const {
+  return !(InverseScale(instance.world_from_object) * reach_ < kMaxCoordinate);
+}
+
 // Meshes in world space share the top hierarchy, which is much quicker than one of their own.
 RayScene::SceneHandle RayScene::Gather(bool moving) {
   const RTCBuildQuality quality = moving ? RTC_BUILD_QUALITY_MEDIUM : RTC_BUILD_QUALITY_HIGH;
@@ -184,19 +254,12 @@ RayScene::SceneHandle RayScene::Gather(bool moving) {
       AttachMesh(scene.get(), instance.mesh, id);
       continue;
     }
-    // Such an instance is a speck beside the scene.
-    if (!(InverseScale(instance.world_from_object) * reach_ < kMaxCoordinate)) continue;
+    if (IsSpeck(instance)) continue;
     SceneHandle& prototype = prototypes_[instance.mesh];
     if (prototype == nullptr || mesh_.MeshOf(instance).Has(Mesh::kDeforms)) {
-      prototype = NewScene(quality);
-      AttachMesh(prototype.get(), instance.mesh, 0);
-      rtcCommitScene(prototype.get());
+      prototype = NewPrototype(instance.mesh, quality);
     }
-    RTCGeometry geometry = rtcNewGeometry(device_.get(), RTC_GEOMETRY_TYPE_INSTANCE);
-    rtcSetGeometryInstancedScene(geometry, prototype.get());
-    rtcSetGeometryTransform(geometry, 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR,
-                            &instance.world_from_object);
-    Attach(scene.get(), geometry, id);
+    AttachInstance(scene.get(), prototype.get(), id);
   }
   if (scene != nullptr) rtcCommitScene(scene.get());
   return scene;
@@ -208,7 +271,9 @@ void RayScene::ForEachScene(const RayFilter& filter, bool coherent, Trace trace)
   TraceContext context = {.scene = &mesh_, .filter = filter};
   rtcInitIntersectContext(&context.embree);
   if (coherent) context.embree.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
-  if (filter.skip_glass || filter.skip_hidden_backs) context.embree.filter = ApplyRayFilter;
+  if (filter.skip_glass || filter.skip_hidden_backs || filter.dissolves != nullptr) {
+    context.embree.filter = ApplyRayFilter;
+  }
   if (static_ != nullptr && filter.among != Among::kMoving) trace(static_.get(), &context.embree);
   if (moving_ != nullptr && filter.among != Among::kStatic) trace(moving_.get(), &context.embree);
 }

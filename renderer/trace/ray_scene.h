@@ -11,6 +11,8 @@
 
 namespace afar {
 
+struct Dissolve;
+
 struct Ray {
   Vec3 origin;
   Vec3 direction;  // Of any length; distances are in units of it.
@@ -60,6 +62,7 @@ struct RayFilter {
   // its `id` are its number.
   const float* skip_blended_until = nullptr;
   Among among = Among::kAll;
+  const Dissolve* dissolves = nullptr;  // If set, one for each instance.
 };
 
 // A scene's triangles in Embree, which reads them in place. Immutable; any thread may trace.
@@ -74,6 +77,10 @@ class RayScene {
   // The same scene at another time. It shares all that does not move with this one, which must
   // outlive it.
   absl::StatusOr<std::unique_ptr<RayScene>> InPose(const MeshView& posed) const;
+
+  // The same scene and pose, with instances that name other meshes or are hidden. A mesh's
+  // hierarchy is built at its first use, and kept for all. This scene must outlive the result.
+  absl::StatusOr<std::unique_ptr<RayScene>> WithLevels(const MeshView& chosen) const;
 
   RayScene(const RayScene&) = delete;
   RayScene& operator=(const RayScene&) = delete;
@@ -96,6 +103,7 @@ class RayScene {
 
  private:
   using SceneHandle = std::shared_ptr<RTCSceneTy>;
+  struct LevelPrototypes;
 
   explicit RayScene(const MeshView& mesh);
 
@@ -104,6 +112,9 @@ class RayScene {
 
   SceneHandle NewScene(RTCBuildQuality quality) const;
   void AttachMesh(RTCScene scene, uint32_t mesh, uint32_t id) const;
+  SceneHandle NewPrototype(uint32_t mesh, RTCBuildQuality quality) const;
+  void AttachInstance(RTCScene scene, RTCScene prototype, uint32_t id) const;
+  bool IsSpeck(const Instance& instance) const;
   // Of the moving instances or of the others; null if there are none.
   SceneHandle Gather(bool moving);
   template <class Trace>
@@ -113,6 +124,7 @@ class RayScene {
   float reach_;  // The most that a ray's coordinates add up to.
   std::shared_ptr<RTCDeviceTy> device_;
   std::vector<SceneHandle> prototypes_;  // For each mesh that is placed by a transform.
+  std::shared_ptr<LevelPrototypes> level_prototypes_;
   SceneHandle static_;
   SceneHandle moving_;
 };

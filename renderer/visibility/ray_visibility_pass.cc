@@ -4,6 +4,7 @@
 
 #include "renderer/base/parallel.h"
 #include "renderer/base/random.h"
+#include "renderer/scene/dissolve.h"
 #include "renderer/trace/ray_scene.h"
 
 namespace afar {
@@ -15,9 +16,9 @@ constexpr size_t kBlocksPerTask = 64;
 // those that hit something they should pass through are traced again.
 class Packet {
  public:
-  explicit Packet(const Frame& frame)
+  Packet(const Frame& frame, const RayScene& rays)
       : frame_(frame),
-        rays_(*frame.rays),
+        rays_(rays),
         blend_(frame.has_glass_layer ? BlendRule::kAnyAlpha : BlendRule::kAsMask) {}
 
   // Traces the block whose top left pixel is `corner`.
@@ -29,7 +30,8 @@ class Packet {
       Aim<false>();
     }
     rays_.Intersect16(valid_, query_, /*coherent=*/true, {.blend = blend_});
-    if (MayHitBack() && Choose([this](uint32_t lane) { return HitsHiddenBack(lane); })) {
+    const auto passes = [this](uint32_t lane) { return HitsHiddenBack(lane) || IsDissolved(lane); };
+    if ((MayHitBack() || !frame_.dissolves.empty()) && Choose(passes)) {
       Retrace({.skip_hidden_backs = true, .blend = blend_});
     }
   }
@@ -113,6 +115,14 @@ class Packet {
     return Dot(world_from_object.ForNormals().Direction(NormalAt(lane)), DirectionAt(lane)) > 0;
   }
 
+  bool IsDissolved(uint32_t lane) const {
+    if (frame_.dissolves.empty()) return false;
+    const MeshView& scene = rays_.mesh();
+    return !frame_.dissolves[RayScene::InstanceOf(query_.hit, lane)].Keeps(
+        scene.triangles[scene.MeshOf(InstanceAt(lane)).first_triangle + query_.hit.primID[lane]],
+        Vec2{query_.hit.u[lane], query_.hit.v[lane]});
+  }
+
   // Marks the lanes whose hit passes `test` for the next trace. Returns whether there are any.
   template <class Test>
   bool Choose(Test test) {
@@ -127,6 +137,7 @@ class Packet {
 
   // From the eye again, since a surface that counts may lie exactly on the one that does not.
   void Retrace(RayFilter filter) {
+    if (!frame_.dissolves.empty()) filter.dissolves = frame_.dissolves.data;
     for (uint32_t lane = 0; lane < kBlockPixels; ++lane) {
       if (valid_[lane] == 0) continue;
       query_.ray.tfar[lane] = kInfinity;
@@ -149,6 +160,8 @@ class RayVisibilityPass final : public Pass {
   bool Traces() const override { return true; }
 
   absl::Status Run(const Frame& frame) override {
+    if (frame.has_levels) AFAR_RETURN_IF_ERROR(FollowLevels(frame));
+    const RayScene& rays = frame.has_levels ? *at_levels_ : *frame.rays;
     const size_t count = frame.grid.BlockCount();
     Span<VisibilityBlock> nearest_on_device = {nullptr, count};
     Span<VisibilityBlock> glass_on_device = {nullptr, frame.has_glass_layer ? count : 0};
@@ -160,7 +173,7 @@ class RayVisibilityPass final : public Pass {
     const Span<VisibilityBlock> glass = glass_writer_.Begin(frame.device, glass_on_device);
 
     ParallelFor(count, kBlocksPerTask, [&](size_t begin, size_t end) {
-      Packet packet(frame);
+      Packet packet(frame, rays);
       for (size_t block = begin; block < end; ++block) {
         packet.Trace(frame.grid.Pixel<float>(static_cast<uint32_t>(block) * kBlockPixels));
         if (frame.has_glass_layer) packet.SplitOffGlass(glass[block]);
@@ -175,6 +188,27 @@ class RayVisibilityPass final : public Pass {
   }
 
  private:
+  absl::Status FollowLevels(const Frame& frame) {
+    MeshView chosen = frame.host_mesh;
+    const auto is_same = [](const Instance& a, const Instance& b) {
+      return a.mesh == b.mesh && a.flags == b.flags;
+    };
+    if (at_levels_ != nullptr && pose_number_ == frame.pose_number &&
+        std::ranges::equal(instances_, chosen.instances, is_same)) {
+      return absl::OkStatus();
+    }
+    at_levels_.reset();
+    pose_number_ = frame.pose_number;
+    instances_.assign(chosen.instances.begin(), chosen.instances.end());
+    chosen.instances = SpanOf(instances_);
+    AFAR_ASSIGN_OR_RETURN(at_levels_, frame.rays->WithLevels(chosen));
+    return absl::OkStatus();
+  }
+
+  // The scene at the levels of detail of the last frame that had any.
+  std::vector<Instance> instances_;
+  uint64_t pose_number_ = 0;
+  std::unique_ptr<RayScene> at_levels_;
   HostWriter<VisibilityBlock> nearest_writer_;
   HostWriter<VisibilityBlock> glass_writer_;
 };
