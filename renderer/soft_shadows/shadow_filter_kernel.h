@@ -55,8 +55,8 @@ struct ShadowFilterKernel {
 
  private:
   // Radii, in halves of the penumbra's width.
-  static constexpr float kWidthAtOne = 1.5f;
-  static constexpr float kMaxWidth = 0.7f;
+  static constexpr float kWidthAtOne = 1.2f;
+  static constexpr float kMaxWidth = 0.6f;
   static constexpr float kMaxAxisPixels = 22;  // Two such axes stay within kReachPixels.
 
   template <class F>

@@ -71,7 +71,7 @@ class SoftShadowPass final : public Pass {
     const uint32_t seed_count = plan_.is_temporal ? settings.seed_samples() : plan_.is_pcss ? 1 : 0;
     SunSampleKernel kernel = {
         .pcss = {.movables = movables_,
-                 .crease_slope = Min(kCreaseSlope, 0.25f / tangent),
+                 .crease_slope = Min(kCreaseSlope, 0.25f / Max(tangent, 1e-3f)),
                  .tap_count = settings.pcss_taps()},
         .to_sun = frame.daylight.sun_direction,
         .sun_tangent = tangent,

@@ -51,9 +51,9 @@ struct SunSampleKernel {
  private:
   // Each look-up between pixels blurs the history by a sixth of a square pixel. A limit to the
   // count, by the square of the penumbra's half width in pixels, keeps that from adding up.
-  static constexpr float kMovingCountPerSquarePixel = 0.5f;
+  static constexpr float kMovingCountPerSquarePixel = 0.3f;
   static constexpr float kLeastMovingCount = 6;
-  static constexpr float kMostMovingCount = 64;
+  static constexpr float kMostMovingCount = 24;
 
   // What the last frame knew of the pixel's surface; a count of 0 if nothing.
   template <class F>
@@ -88,7 +88,8 @@ struct SunSampleKernel {
         Max(Max(taps.weights[0], taps.weights[1]), Max(taps.weights[2], taps.weights[3]));
     const MaskOf<F> blurs = heaviest < 0.999f;
     const MaskOf<F> knows_blocker = own.blockers > 0.05f;
-    const F most = Select(knows_blocker, limit, F(kMostMovingCount));
+    const MaskOf<F> in_penumbra = knows_blocker && Abs(own.occlusion - 0.5f) < 0.499f;
+    const F most = Select(in_penumbra, limit, F(kMostMovingCount));
     const F kept = Select(blurs, Min(most / own.count, F(1.0f)), F(1.0f));
     own.count = own.count * kept;
     own.blocker_metres = Select(knows_blocker, own.blocker_metres * kept, F(0.0f));

@@ -53,11 +53,12 @@ class ReferencePass final : public Pass {
 
  private:
   static constexpr size_t kPathsPerTask = 256;
+  static constexpr float kLeastSunSine = 2e-4f;  // A point would be infinitely bright.
 
   // The sun is as wide as the live modes draw it.
   float SunSine(const v1::Settings& settings) const {
     const v1::SoftShadowSettings& live = settings.soft_shadows();
-    if (live.enabled()) return std::sin(Radians(live.radius_degrees()));
+    if (live.enabled()) return Max(std::sin(Radians(live.radius_degrees())), kLeastSunSine);
     return settings.shadow().soft() && soft_sun_sine_ > 0 ? soft_sun_sine_ : kSunAngularRadius;
   }
 
