@@ -1,51 +1,19 @@
 #pragma once
 
-#include "renderer/ssdo/point_grid.h"
+#include "renderer/ssdo/depth_view.h"
 
 // The blocker test (Ritschel 2009, 4.2.1), over depth layers (4.3.2) and cameras (4.3.3).
 
 namespace afar {
 
-// The scene's depths from one camera.
-struct DepthView {
-  PointGrid grid;   // Of the first layer. The others follow it in the pool.
-  uint32_t layers;  // Front faces and back faces in turn.
-  bool extends;     // Whether its border stands for what lies beside it.
-  bool backs_up;    // Whether it is asked only about what the first view does not cover.
-  // Camera::Project(), with its divisions done once.
-  Vec3 to_column;
-  Vec3 to_row;
-  Vec2 axis;
-
-  static DepthView Of(const PointGrid& grid, uint32_t layers) {
-    const Camera& camera = grid.camera;
-    const Vec3 to_column = camera.step_right / Dot(camera.step_right, camera.step_right);
-    const Vec3 to_row = camera.step_down / Dot(camera.step_down, camera.step_down);
-    return {.grid = grid,
-            .layers = layers,
-            .to_column = to_column,
-            .to_row = to_row,
-            .axis = {-Dot(camera.top_left, to_column), -Dot(camera.top_left, to_row)}};
-  }
-
-  // The column and the row of the nearest point, and the depth.
-  template <class F>
-  AFAR_HD Vec3Of<F> Nearest(const Vec3Of<F>& position) const {
-    const Vec3Of<F> seen = position - Splat<F>(grid.camera.eye);
-    const F depth = Dot(seen, Splat<F>(grid.camera.forward));
-    const F scale = grid.camera.orthographic ? F(1.0f) : 1.0f / depth;
-    return {Floor(Dot(seen, Splat<F>(to_column)) * scale + (axis.x + 0.5f)),
-            Floor(Dot(seen, Splat<F>(to_row)) * scale + (axis.y + 0.5f)), depth};
-  }
-};
-
 template <class F>
 struct Blocker {
-  MaskOf<F> found;
-  // In the other lanes, the rest is 0.
-  F share;          // Of the segment's length, up to the sample that found it.
-  UintOf<F> point;  // In the pool.
-  Vec3Of<F> way;    // From the gathering point to that one.
+  static constexpr float kNone = 2;
+
+  F share = kNone;       // Of the segment's length, up to the sample that found it.
+  UintOf<F> point = 0U;  // In the pool.
+
+  AFAR_HD MaskOf<F> Found() const { return share < kNone; }
 };
 
 // Samples along a line from a gathering point.
@@ -56,6 +24,11 @@ struct SampledSegment {
   uint32_t steps;
   F jitter;      // Where each sample lies within its step, from 0 to 1.
   bool crowded;  // Whether the steps start short and grow. If not, they are even.
+
+  AFAR_HD F ShareAt(uint32_t step) const {
+    const F even = (jitter + ToFloat(step)) * (1 / ToFloat(steps));
+    return crowded ? even * even : even;
+  }
 };
 
 struct BlockerSearch {
@@ -80,98 +53,129 @@ struct BlockerSearch {
   template <class F>
   AFAR_HD F Weight(const Blocker<F>& blocker) const {
     const F t = Saturate((1.0f - blocker.share) * (1 / Max(fade, 1e-6f)));
-    return Select(blocker.found, t * t * (3.0f - 2.0f * t), F(0.0f));
+    return t * t * (3.0f - 2.0f * t);
+  }
+
+  // What all the segments from one point share.
+  template <class F>
+  struct Start {
+    GatheringPoint<F> point;
+    ViewedPoint<F> in_first_view;
+  };
+  template <class F>
+  AFAR_HD Start<F> StartAt(const GatheringPoint<F>& point) const {
+    return {point, ViewedPoint<F>::Of(views[0], point)};
   }
 
   // The first along the segment, so that no direction has two senders.
   template <class F>
-  AFAR_HD Blocker<F> First(const GatheringPoint<F>& from, const SampledSegment<F>& segment,
+  AFAR_HD Blocker<F> First(const Start<F>& start, const SampledSegment<F>& segment,
                            MaskOf<F> active) const {
-    Blocker<F> blocker = {false, 0.0f, 0U, Uniform3(F(0.0f))};
-    const float step_share = 1 / ToFloat(segment.steps);
-    for (uint32_t step = 0; step < segment.steps && Any(active); ++step) {
-      const F even = (segment.jitter + ToFloat(step)) * step_share;
-      const F share = segment.crowded ? even * even : even;
-      const Blocker<F> here = At(from, segment.direction, share * segment.length);
-      const MaskOf<F> is_first = active && here.found;
-      blocker = {blocker.found || is_first, Select(is_first, share, blocker.share),
-                 Select(is_first, here.point, blocker.point),
-                 Select(is_first, here.way, blocker.way)};
-      active = active && !is_first;
+    Blocker<F> blocker;
+    if (view_count == 1 && views[0].layers == 1) {
+      blocker = FirstInOneLayer(start, segment);
+    } else {
+      for (uint32_t step = 0; step < segment.steps && Any(active && !blocker.Found()); ++step) {
+        const F share = segment.ShareAt(step);
+        const Verdict<F> verdict = Judge(start.point, segment.direction, share * segment.length);
+        const MaskOf<F> is_first = verdict.is_behind && !verdict.is_open && !blocker.Found();
+        blocker = {Select(is_first, share, blocker.share),
+                   Select(is_first, verdict.point, blocker.point)};
+      }
     }
-    return blocker;
+    return {Select(active, blocker.share, F(Blocker<F>::kNone)), blocker.point};
   }
 
  private:
-  // What the views say about one sample.
+  // What the views say about one sample. It is blocked if it lies just behind a surface in one of
+  // them, and in the open in none.
   template <class F>
   struct Verdict {
-    Blocker<F> blocker;
-    F gap;              // From the sample to that blocker, along its view's axis.
-    MaskOf<F> is_open;  // Some view has seen empty space there.
+    MaskOf<F> is_behind;
+    MaskOf<F> is_open;
+    UintOf<F> point;  // The nearest such surface,
+    F gap;            // and the way to it along its view's axis.
   };
 
-  // A sample is blocked if it lies just behind a surface in one view, and in the open in none.
+  // What Judge() comes to in the usual frame. It goes from far to near, with no branch.
   template <class F>
-  AFAR_HD Blocker<F> At(const GatheringPoint<F>& from, const Vec3Of<F>& direction,
-                        F distance) const {
+  AFAR_HD Blocker<F> FirstInOneLayer(const Start<F>& start,
+                                     const SampledSegment<F>& segment) const {
+    const DepthView& view = views[0];
+    const ViewedPoint<F>& from = start.in_first_view;
+    const Vec3Of<F> way = view.Seen(segment.direction, 0) * segment.length;
+    const F deepest = segment.length * thickness;
+    const F lowest = segment.length * least_slope;
+    Blocker<F> blocker;
+    for (uint32_t step = segment.steps; step-- > 0;) {
+      const F share = segment.ShareAt(step);
+      const Vec3Of<F> seen = from.seen + way * share;
+      const Vec2Of<F> place = view.Held(view.Place(seen));
+      const UintOf<F> column = ToUint(place.x);
+      const UintOf<F> row = ToUint(place.y);
+      const UintOf<F> point = row * view.grid.Stride() + column;
+      const F front = Gather(pool.depth + view.grid.first_in_pool, point);
+      const MaskOf<F> is_behind = front > 0.0f && front < seen.z &&
+                                  seen.z - front < deepest * share + start.point.slack &&
+                                  from.Height(view, column, row, front) > lowest * share;
+      blocker = {Select(is_behind, share, blocker.share), Select(is_behind, point, blocker.point)};
+    }
+    return {blocker.share, blocker.point + view.grid.first_in_pool};
+  }
+
+  template <class F>
+  AFAR_HD Verdict<F> Judge(const GatheringPoint<F>& from, const Vec3Of<F>& direction,
+                           F distance) const {
     const Vec3Of<F> sample = from.position + direction * distance;
-    Verdict<F> verdict = {
-        {false, 0.0f, 0U, Uniform3(F(0.0f))}, distance * thickness + from.slack, false};
+    Verdict<F> verdict = {false, false, 0U, distance * thickness + from.slack};
     MaskOf<F> covered = false;
     for (uint32_t i = 0; i < view_count; ++i) {
       const DepthView& view = views[i];
-      const PointGrid& grid = view.grid;
-      const Vec3Of<F> at = view.Nearest(sample);
-      const Vec3Of<F> held = {
-          Clamp(at.x, ToFloat(grid.left), ToFloat(grid.left + grid.columns - 1)),
-          Clamp(at.y, ToFloat(grid.top), ToFloat(grid.top + grid.rows - 1)), at.z};
-      MaskOf<F> asked = at.z > 0.0f;
-      if (!view.extends) asked = asked && held.x == at.x && held.y == at.y;
+      const Vec3Of<F> seen = view.Seen(sample - Splat<F>(view.grid.camera.eye), 1);
+      const Vec2Of<F> place = view.Place(seen);
+      const Vec2Of<F> held = view.Held(place);
+      MaskOf<F> asked = seen.z > 0.0f;
+      if (!view.extends) asked = asked && held.x == place.x && held.y == place.y;
       if (view.backs_up) asked = asked && !covered;
       covered = covered || asked;
-      if (Any(asked)) Ask(view, held, from, distance * least_slope, asked, verdict);
+      if (Any(asked))
+        Ask(view, {held.x, held.y, seen.z}, from, distance * least_slope, asked, verdict);
     }
-    verdict.blocker.found = verdict.blocker.found && !verdict.is_open;
-    return verdict.blocker;
+    return verdict;
   }
 
   // Walks a view's pairs of layers, from the front, until it passes the sample `at`.
   template <class F>
   AFAR_HD void Ask(const DepthView& view, const Vec3Of<F>& at, const GatheringPoint<F>& from,
                    F least_height, MaskOf<F> asked, Verdict<F>& verdict) const {
-    const PointGrid& grid = view.grid;
-    UintOf<F> point =
-        (ToUint(at.y) - grid.top) * grid.Stride() + ToUint(at.x) + (grid.first_in_pool - grid.left);
-    const CameraRay<F> ray = grid.camera.RayAt(at.x, at.y);
-    for (uint32_t layer = 0; layer < view.layers; layer += 2) {
+    const uint32_t layer_size = view.grid.ItemCount();
+    const UintOf<F> column = ToUint(at.x);
+    const UintOf<F> row = ToUint(at.y);
+    UintOf<F> point = row * view.grid.Stride() + column + view.grid.first_in_pool;
+    for (uint32_t layer = 0; layer < view.layers; layer += 2, point = point + 2 * layer_size) {
       const F front = Gather(pool.depth, point);
       const MaskOf<F> is_behind = front > 0.0f && front < at.z;
       verdict.is_open = verdict.is_open || (asked && !is_behind);
       asked = asked && is_behind;
+      if (!Any(asked)) return;
 
       // The point's own surface is nearer than the sample wherever the grid is too coarse for it.
-      Vec3Of<F> way = ray.At(front) - from.position;
       MaskOf<F> is_inside =
-          asked && Dot(way, from.normal) > Max(from.slack, grid.slack.At(front)) + least_height;
+          asked && ViewedPoint<F>::Of(view, from).Height(view, column, row, front) > least_height;
       F gap = at.z - front;
       UintOf<F> nearest = point;
       if (layer + 1 < view.layers) {
-        const F back = Gather(pool.depth, point + grid.ItemCount());
+        const F back = Gather(pool.depth, point + layer_size);
         asked = asked && back > 0.0f && back < at.z;
         is_inside = is_inside && !asked;
         const MaskOf<F> takes_back = back > 0.0f && back - at.z < gap;
         gap = Select(takes_back, back - at.z, gap);
-        way = Select(takes_back, ray.At(back) - from.position, way);
-        nearest = Select(takes_back, point + grid.ItemCount(), point);
+        nearest = Select(takes_back, point + layer_size, point);
       }
       const MaskOf<F> is_nearest = is_inside && gap < verdict.gap;
-      Blocker<F>& blocker = verdict.blocker;
-      blocker.found = blocker.found || is_nearest;
-      blocker.point = Select(is_nearest, nearest, blocker.point);
-      blocker.way = Select(is_nearest, way, blocker.way);
+      verdict.is_behind = verdict.is_behind || is_nearest;
+      verdict.point = Select(is_nearest, nearest, verdict.point);
       verdict.gap = Select(is_nearest, gap, verdict.gap);
-      point = point + 2 * grid.ItemCount();
     }
   }
 };
@@ -194,7 +198,9 @@ struct ShadowMarch {
   template <class F>
   AFAR_HD Blocker<F> Towards(const BlockerSearch& search, const GatheringPoint<F>& from,
                              const Vec3Of<F>& to_light, F length, MaskOf<F> active) const {
-    return search.First(from, SampledSegment<F>{to_light, length, steps, jitter, false}, active);
+    if (!Any(active)) return {};
+    return search.First(search.StartAt(from),
+                        SampledSegment<F>{to_light, length, steps, jitter, false}, active);
   }
 };
 

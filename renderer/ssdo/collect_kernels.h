@@ -91,7 +91,7 @@ struct SmoothSkyKernel {
   SmoothSky sky;
 
   AFAR_HD void Run(uint32_t index) const {
-    constexpr float kRoughness = 0.3f;  // Its lobe is about as wide as samples lie apart.
+    constexpr float kRoughness = 0.2f;  // Its lobe is about a texel wide.
     const auto centre = [](uint32_t texel) AFAR_INLINE_LAMBDA {
       return (ToFloat(texel) + 0.5f) * (2.0f / SmoothSky::kSide) - 1;
     };

@@ -46,7 +46,7 @@ struct SunContactKernel {
     const Blocker<F> blocker =
         pixels.march.Towards(pixels.search, point, Splat<F>(to_sun), length, lit);
     const F left = repairs ? F(0.0f) : 1.0f - pixels.search.Weight(blocker);
-    StoreValue(Select(blocker.found, Min(before, left), before), sun_visibility, first);
+    StoreValue(Select(blocker.Found(), Min(before, left), before), sun_visibility, first);
   }
 };
 
@@ -79,7 +79,7 @@ struct LampContactKernel {
                                                       Min(radius, light.distance * 0.9f),
                                                       hit && Luminance(reflected) > 0.0f);
       sum += reflected * (1.0f - pixels.search.Weight(blocker));
-      is_shadowed = is_shadowed || blocker.found;
+      is_shadowed = is_shadowed || blocker.Found();
     }
     const Vec3Of<F> before = LoadColor<F>(radiance, first);
     StoreColor(Select(is_shadowed, Min(sum * F(scale), before), before), radiance, first);

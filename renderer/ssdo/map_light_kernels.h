@@ -31,7 +31,6 @@ struct SkyLightKernel {
 
   template <class F>
   AFAR_HD void Run(uint32_t first) const {
-    constexpr float kCreaseSlope = 1;
     // Opposite a bright light, Daylight::Ambient() may ring down to nothing.
     constexpr float kMostShare = 16;
     const F depth = points.search.pool.Depth<F>(points.grid, first);
@@ -39,12 +38,14 @@ struct SkyLightKernel {
     const GatheringPoint<F> point = points.search.pool.Point<F>(points.grid, first);
     const LightMapReceiver<F> receiver = map.ReceiverAt(
         points.grid.camera, points.grid.RayAt<F>(first), depth, point.normal, map_slack);
-    MaskOf<F> lit = depth > 0.0f && receiver.cosine > 0.0f &&
-                    !map.Shadows(receiver, receiver.NearestTexel(), kCreaseSlope);
-    const F bias =
-        BiasLength(F(map.texel_metres * (1 + kCreaseSlope)), receiver.cosine, point.slack);
+    // A bias of two texels leaves all that the map would draw as blocks to the repair.
+    const F bias = BiasLength(F(2 * map.texel_metres), receiver.cosine, point.slack);
+    MaskOf<F> lit =
+        depth > 0.0f && receiver.cosine > 0.0f &&
+        map.DepthAt(receiver.NearestTexel()) >= receiver.depth - receiver.tolerance - bias;
     const Vec3 to_light = map.space.to_light;
-    lit = lit && !points.repair.Towards(points.search, point, Splat<F>(to_light), bias, lit).found;
+    lit =
+        lit && !points.repair.Towards(points.search, point, Splat<F>(to_light), bias, lit).Found();
 
     const Vec3Of<F> arriving = Splat<F>(sky.Radiance(to_light) * (solid_angle / kPi)) *
                                Select(lit, receiver.cosine, F(0.0f));
@@ -86,7 +87,7 @@ struct BounceLightKernel {
         GatherPixels(map, &VisibilityBlock::depth, map_grid.Item(ToUint(held.x), ToUint(held.y)));
     lit = lit && !(caster > 0.0f && caster < at.z - bias * sender_cosine);
     const F length = Min(bias, distance * 0.9f);
-    lit = lit && !points.repair.Towards(points.search, point, to_light, length, lit).found;
+    lit = lit && !points.repair.Towards(points.search, point, to_light, length, lit).Found();
 
     // Within the radius it is clamped, and the screen-space bounce brings the rest.
     const F clamped = Max(distance, points.search.RadiusAt(point.position));

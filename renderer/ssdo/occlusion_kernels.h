@@ -15,31 +15,29 @@ struct Hemispheres {
   uint32_t directions;
   uint32_t steps;
 
-  // The share of the sky's light that blockers hide (Ritschel 2009, 4.2.1). It is a ratio of two
-  // sums over the same directions, so it has no noise in the open. `visit` is called with each
-  // direction's blocker and its weight.
+  // Ritschel 2009, 4.2.1. `visit` is called with each direction, its blocker and that one's weight.
   template <class F, class Visit>
-  AFAR_HD Vec3Of<F> Hidden(const GatheringPoint<F>& point, F radius, uint32_t first,
-                           MaskOf<F> active, Visit visit) const {
+  AFAR_HD SkySums<F> Sum(const GatheringPoint<F>& point, uint32_t first, MaskOf<F> active,
+                         Visit visit) const {
     const uint32_t column = (grid.left + first % grid.Stride()) % kSampleTableSide;
     const SampleTableRow* row = table + (grid.top + first / grid.Stride()) % kSampleTableSide;
-    Vec3Of<F> hidden = {};
-    Vec3Of<F> all = {};
+    const BlockerSearch::Start<F> start = search.StartAt(point);
+    const F radius = search.RadiusAt(point.position);
+    SkySums<F> sums = {};
     for (uint32_t i = 0; i < directions; ++i, row += kSampleTableSide) {
       const Vec3Of<F> direction =
           Normalize(point.normal + Vec3Of<F>{Load<F>(row->x + column), Load<F>(row->y + column),
                                              Load<F>(row->z + column)});
       const Vec3Of<F> light = sky.texels != nullptr ? sky.Radiance(direction) : Uniform3(F(1.0f));
-      all += light;
       const SampledSegment<F> segment = {direction, radius, steps, Load<F>(row->jitter + column),
                                          steps > 1};
-      const Blocker<F> blocker = search.First(point, segment, active);
-      if (!Any(blocker.found)) continue;
+      const Blocker<F> blocker = search.First(start, segment, active);
       const F weight = search.Weight(blocker);
-      hidden += light * weight;
-      visit(blocker, weight);
+      sums.all += light;
+      sums.hidden += light * weight;
+      if (Any(blocker.Found())) visit(direction, blocker, weight);
     }
-    return hidden / Max(all, Uniform3(F(1e-20f)));
+    return sums;
   }
 };
 
@@ -56,9 +54,8 @@ struct LightSendersKernel {
     const MaskOf<F> active = pool.Depth<F>(hemispheres.grid, first) > 0.0f;
     if (!Any(active)) return;
     const GatheringPoint<F> point = pool.Point<F>(hemispheres.grid, first);
-    const Vec3Of<F> hidden =
-        hemispheres.Hidden(point, hemispheres.search.RadiusAt(point.position), first, active,
-                           [](const Blocker<F>&, F) AFAR_INLINE_LAMBDA {});
+    const auto ignore = [](const Vec3Of<F>&, const Blocker<F>&, F) AFAR_INLINE_LAMBDA {};
+    const Vec3Of<F> hidden = hemispheres.Sum(point, first, active, ignore).HiddenShare();
     const uint32_t place = hemispheres.grid.first_in_pool + first;
     const Vec3Of<F> from_sky = UnpackRgb9e5(Load<F>(pool.albedo + place)) *
                                daylight.Ambient(point.normal) * (Uniform3(F(1.0f)) - hidden);
@@ -75,7 +72,7 @@ struct GatherOcclusionKernel {
   float bounce_strength;
   bool only_clamped;  // Whether the bounce is just what BounceLightKernel leaves out.
   PointPlanes planes;
-  PointLight light;
+  PointSums to;
 
   template <class F>
   AFAR_HD void Run(uint32_t first) const {
@@ -83,39 +80,39 @@ struct GatherOcclusionKernel {
     const MaskOf<F> active = pool.Depth<F>(hemispheres.grid, first) > 0.0f;
     Vec3Of<F> normal = {};
     F offset = 0.0f;
-    Vec3Of<F> hidden = {};
+    SkySums<F> sums = {};
     Vec3Of<F> bounce = {};
     if (Any(active)) {
       const GatheringPoint<F> point = pool.Point<F>(hemispheres.grid, first);
-      const F radius = hemispheres.search.RadiusAt(point.position);
-      const auto add_sender = [&](const Blocker<F>& blocker, F weight) AFAR_INLINE_LAMBDA {
-        if (bounce_strength > 0) bounce += Sent(blocker, weight, point.normal, radius);
-      };
-      hidden = hemispheres.Hidden(point, radius, first, active, add_sender);
+      const auto add_sender = [&](const Vec3Of<F>& direction, const Blocker<F>& blocker, F weight)
+                                  AFAR_INLINE_LAMBDA {
+                                    if (bounce_strength > 0)
+                                      bounce += Sent(blocker, direction, point.normal) * weight;
+                                  };
+      sums = hemispheres.Sum(point, first, active, add_sender);
       normal = Select(active, point.normal, normal);
       offset = Dot(normal, point.position);
     }
     planes.normal.Set(first, normal);
     Store(offset, planes.offset + first);
-    light.hidden.Set(first, hidden);
-    light.bounce.Set(first, bounce * F(bounce_strength / ToFloat(Max(hemispheres.directions, 1U))));
+    to.all.Set(first, sums.all);
+    to.light.hidden.Set(first, sums.hidden);
+    to.light.bounce.Set(first,
+                        bounce * F(bounce_strength / ToFloat(Max(hemispheres.directions, 1U))));
   }
 
  private:
   // The sender is a patch of pi r^2 / N. Its distance counts as no less than that at which it would
   // fill its direction's share of the hemisphere, so a bounce never makes light.
   template <class F>
-  AFAR_HD Vec3Of<F> Sent(const Blocker<F>& blocker, F weight, const Vec3Of<F>& normal,
-                         F radius) const {
+  AFAR_HD Vec3Of<F> Sent(const Blocker<F>& blocker, const Vec3Of<F>& direction,
+                         const Vec3Of<F>& normal) const {
     const PointPool& pool = hemispheres.search.pool;
     const Vec3Of<F> sender_normal = UnpackDirection(Gather(pool.normal, blocker.point));
-    const F inverse = 1.0f / Max(Dot(blocker.way, blocker.way), F(1e-30f));
-    const F cosines = Max(-Dot(blocker.way, sender_normal), F(0.0f)) *
-                      Max(Dot(blocker.way, normal), F(0.0f)) * inverse;
-    const F nearness = radius * radius * inverse;
-    F share = Saturate(cosines * nearness) * weight;
-    if (only_clamped) share = share * Saturate(1.0f - 1.0f / nearness);
-    return UnpackRgb9e5(Gather(pool.radiance, blocker.point)) * share;
+    const F squared = Square(blocker.share);
+    F form = Saturate(-Dot(direction, sender_normal) * Dot(direction, normal) / squared);
+    if (only_clamped) form = form * (1.0f - squared);
+    return UnpackRgb9e5(Gather(pool.radiance, blocker.point)) * form;
   }
 };
 

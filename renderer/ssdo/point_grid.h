@@ -128,4 +128,21 @@ struct PointLight {
   PointVectors bounce;  // As the radiance that it gives a white matte surface.
 };
 
+// The sky's light over some directions, and what blockers hide of it.
+template <class F>
+struct SkySums {
+  Vec3Of<F> all;
+  Vec3Of<F> hidden;
+
+  // Both are over the same directions, so this has no noise in the open, nor where all is hidden.
+  AFAR_HD Vec3Of<F> HiddenShare() const { return hidden / Max(all, Uniform3(F(1e-20f))); }
+};
+
+// What a point has gathered, while `light.hidden` is still a sum. A ratio of few directions would
+// be biased towards grey, so the blur comes first.
+struct PointSums {
+  PointLight light;
+  PointVectors all;
+};
+
 }  // namespace afar

@@ -40,8 +40,9 @@ SideCamera ExtraCamera(const Frame& frame, uint32_t number, float bounding_radiu
   const Vec3d to_target = ToDouble(main.forward) * depth - ToDouble(offset);
   const double distance = LengthOf(to_target);
   const v1::Size& size = frame.view.size();
+  // The frame also sees what lies beyond its target, and blockers stand beside that.
   const double seen =
-      main.PixelWidthAt(static_cast<float>(depth)) * 0.5 * std::hypot(size.width(), size.height());
+      main.PixelWidthAt(static_cast<float>(depth)) * std::hypot(size.width(), size.height());
   return SquareCamera(main.eye + offset, distance > 0 ? ToSingle(UnitOf(to_target)) : main.forward,
                       Clamp(static_cast<float>(seen / distance), 1e-4f, 2),
                       settings.camera_resolution(), false, frame.sample_point);

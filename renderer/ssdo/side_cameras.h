@@ -20,7 +20,7 @@ SideCamera SquareCamera(const Vec3& eye, const Vec3& forward, float half, uint32
                         bool orthographic, Vec2 sample_point = {0.5f, 0.5f});
 
 // One of the view's extra cameras (Ritschel 2009, 4.3.3). It looks at the view's target, and takes
-// in what the frame sees at that depth.
+// in twice what the frame sees at that depth.
 SideCamera ExtraCamera(const Frame& frame, uint32_t number, float bounding_radius);
 
 // Whether the frame draws only a part of its picture.

@@ -12,13 +12,13 @@
 namespace afar {
 namespace {
 
-// The arrays of the shaded points. The blur goes from `light` to `spare` and back.
+// The arrays of the shaded points. The blur goes from `sums` to `spare` and back.
 struct ShadedArrays {
-  static constexpr uint32_t kCount = 16;
+  static constexpr uint32_t kCount = 22;
 
   PointPlanes planes;
-  PointLight light;
-  PointLight spare;
+  PointSums sums;
+  PointSums spare;
 
   // A gap lies before and after each, for the blur to load from.
   static size_t FloatsFor(size_t points) { return kCount * (points + kMaxLanes) + kMaxLanes; }
@@ -28,7 +28,9 @@ struct ShadedArrays {
     const auto vectors = [&](size_t i) {
       return PointVectors{array(i), array(i + 1), array(i + 2)};
     };
-    return {{vectors(0), array(3)}, {vectors(4), vectors(7)}, {vectors(10), vectors(13)}};
+    return {{vectors(0), array(3)},
+            {{vectors(4), vectors(7)}, vectors(10)},
+            {{vectors(13), vectors(16)}, vectors(19)}};
   }
 };
 
@@ -57,7 +59,7 @@ class SsdoPass final : public Pass {
     AFAR_ASSIGN_OR_RETURN(const ShadedArrays arrays, ArraysFor(frame, grid));
     AFAR_RETURN_IF_ERROR(GatherAndBlur(frame, options, grid, arrays));
     const MapLitPoints points = {grid, views_.search(), MarchOf(frame, options.repair_steps),
-                                 arrays.light};
+                                 arrays.sums.light};
     AFAR_RETURN_IF_ERROR(map_lights_.ShadowSky(frame, options, points, {sky_.data()}));
     AFAR_RETURN_IF_ERROR(map_lights_.BounceSun(frame, options, points));
     return Spread(frame, grid, arrays);
@@ -136,21 +138,26 @@ class SsdoPass final : public Pass {
   absl::Status GatherAndBlur(const Frame& frame, const SsdoOptions& options, const PointGrid& grid,
                              const ShadedArrays& arrays) const {
     const GatherOcclusionKernel gather = {HemispheresOf(grid, options), options.bounce_strength,
-                                          options.bounce_lights > 0, arrays.planes, arrays.light};
+                                          options.bounce_lights > 0, arrays.planes, arrays.sums};
     AFAR_RETURN_IF_ERROR(Launch(frame.device, gather, grid.ItemCount()));
-    if (!frame.view.settings().ssdo().blur()) return absl::OkStatus();
-    const PointPool& pool = views_.search().pool;
-    const BlurPointsKernel across = {grid, pool, arrays.planes, false, arrays.light, arrays.spare};
-    AFAR_RETURN_IF_ERROR(Launch(frame.device, across, grid.ItemCount()));
-    const BlurPointsKernel down = {grid, pool, arrays.planes, true, arrays.spare, arrays.light};
-    return Launch(frame.device, down, grid.ItemCount());
+    BlurPointsKernel blur = {
+        .grid = grid,
+        .pool = views_.search().pool,
+        .planes = arrays.planes,
+        .reach = frame.view.settings().ssdo().blur() ? BlurPointsKernel::kReach : 0,
+        .from = arrays.sums,
+        .to = arrays.spare};
+    AFAR_RETURN_IF_ERROR(Launch(frame.device, blur, grid.ItemCount()));
+    blur.is_vertical = true;
+    std::swap(blur.from, blur.to);
+    return Launch(frame.device, blur, grid.ItemCount());
   }
 
   absl::Status Spread(const Frame& frame, const PointGrid& grid, const ShadedArrays& arrays) const {
     SpreadAmbientKernel kernel = {.grid = grid,
                                   .pool = views_.search().pool,
                                   .planes = arrays.planes,
-                                  .light = arrays.light,
+                                  .light = arrays.sums.light,
                                   .camera = frame.camera,
                                   .pixels = frame.grid,
                                   .daylight = frame.daylight};
@@ -177,7 +184,8 @@ std::shared_ptr<Pass> MakeSsdoPass(const SsdoScene& scene, const SidePasses& sid
 
 void AddSsdoPassNeeds(const v1::View& view, const SsdoOptions& options, MethodNeeds& needs) {
   constexpr uint32_t kBytesPerPoint = ShadedArrays::kCount * sizeof(float);
-  needs.bytes_per_pixel += uint32_t{sizeof(uint32_t)} + kBytesPerPoint / Square(options.spacing);
+  needs.bytes_per_pixel +=
+      uint32_t{sizeof(uint32_t)} + (kBytesPerPoint - 1) / Square(options.spacing) + 1;
   // Another quality may have twice the directions.
   needs.bytes += ShadedArrays::FloatsFor(PaddingPoints(view, options.spacing)) * sizeof(float) +
                  sizeof(SampleTableRow) * 2 * TableRows(options) +
