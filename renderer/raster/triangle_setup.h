@@ -92,8 +92,7 @@ struct TileView {
     const F sign = CopySign(F(1.0f), facing) * of->view.winding;
 #pragma GCC unroll 3
     for (int i = 0; i < 3; ++i) {
-      // With no fused multiply-add, the triangle across an edge gets exactly the opposite.
-      Vec3Of<F> edge = Cross(corners[(i + 1) % 3], corners[(i + 2) % 3]) * sign;
+      Vec3Of<F> edge = LineThrough(corners[(i + 1) % 3], corners[(i + 2) % 3]) * sign;
       edge.z = edge.z + (Abs(edge.x) + Abs(edge.y)) * kSlackPixels;
       const F most =
           Max(edge.x * left, edge.x * right) + (Max(edge.y * top, edge.y * bottom) + edge.z);
@@ -120,6 +119,13 @@ struct TileView {
  private:
   // Triangles grow by this, so that no pixel slips through where several meet.
   static constexpr float kSlackPixels = 0x1p-12f;
+
+  // Cross(from, to), in a form that stays exact for a very short edge and for a very long one. With
+  // no fused multiply-add, the triangle across the edge gets just the opposite.
+  template <class F>
+  AFAR_HD static Vec3Of<F> LineThrough(const Vec3Of<F>& from, const Vec3Of<F>& to) {
+    return Cross(Select(Dot(from, from) < Dot(to, to), from, to), to - from);
+  }
 
   template <class F>
   AFAR_HD static void StoreFunctions(const Vec3Of<F>& function, PixelFunctions& to, uint32_t lane) {

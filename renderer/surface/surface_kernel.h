@@ -2,12 +2,15 @@
 
 #include "renderer/frame/blocks.h"
 #include "renderer/frame/camera.h"
+#include "renderer/surface/plain_material.h"
 
 namespace afar {
 
 // Evaluates the material that each pixel sees, from the ids alone. It meets the pixel's ray with
 // the triangle again, so the result is the same whichever source found the triangle.
 struct SurfaceKernel {
+  static constexpr uint32_t kGrain = 2048;
+
   MeshView scene;
   Camera camera;
   PixelGrid grid;
@@ -16,65 +19,102 @@ struct SurfaceKernel {
   SurfaceBlock* surfaces;
   SurfaceExtrasBlock* extras;  // Null for a scene with none.
 
+  // One item's work is a long chain of waits for roots, divisions and texels. So on a processor the
+  // first item of each strip takes all its items through one step after another.
   template <class F>
   AFAR_HD void Run(uint32_t first) const {
-    const F depth = LoadPixels<F>(visibility, &VisibilityBlock::depth, first);
-    if (!Any(depth > 0.0f)) return;
-    const UintOf<F> triangles = LoadPixels<F>(visibility, &VisibilityBlock::primitive, first);
-    const CameraRay<F> ray = camera.RayAt<F>(grid, first);
-
-    MaskOf<F> done = false;
-    const auto shade = [&](uint32_t number, MaskOf<F> lanes) AFAR_INLINE_LAMBDA {
-      const Instance& instance = scene.instances[number];
-      const Corners<F> corners = FetchCorners<F>(scene, instance, triangles, lanes);
-      const Crossing<F> crossing = MeetRay(corners, ray, depth);
-      const F footprint = crossing.Log2Footprint(corners.uv) + level_offset;
-      const F second_footprint = scene.MeshOf(instance).Has(Mesh::kHasSecondUvs)
-                                     ? crossing.Log2Footprint(corners.second_uv) + level_offset
-                                     : footprint;
-      if constexpr (kLaneCount < F >> 1) {
-        const Vec2Of<F> ahead = crossing.weights + crossing.step_right * kPrefetchPixels;
-        Prefetch(scene.MaterialOf(instance),
-                 Blend(corners.uv[0], corners.uv[1], corners.uv[2], ahead), footprint);
-      }
-      Surface<F> surface = EvaluateMaterial(scene, scene.MaterialOf(instance),
-                                            Interpolate(scene, instance, corners, crossing.weights),
-                                            {footprint, second_footprint});
-      surface.FaceTowards(-ray.direction);
-      StoreSurface(surface, surfaces, first, /*keep=*/done);
-      if (extras != nullptr) StoreExtras(surface, extras, first, /*keep=*/done);
-      done = done || lanes;
-    };
-    ForEachDistinct(LoadPixels<F>(visibility, &VisibilityBlock::instance, first), depth > 0.0f,
-                    shade);
+    constexpr uint32_t kStrip = kLaneCount<F> == 1 ? 1 : kStripPixels;
+    if (first % kStrip != 0) return;
+    constexpr uint32_t kRoom = kLaneCount<F> == 1 ? 1 : kJobs;
+    Job<F> jobs[kRoom];
+    uint32_t count = 0;
+    uint32_t known = ~0U;  // The instance that `plain` is of.
+    PlainTextures plain;
+    const uint32_t end = Min(first + kStrip, grid.ItemCount());
+    for (; first < end; first += kLaneCount<F>) {
+      const MaskOf<F> hit = LoadPixels<F>(visibility, &VisibilityBlock::depth, first) > 0.0f;
+      MaskOf<F> done = false;
+      const auto add = [&](uint32_t number, MaskOf<F> lanes) AFAR_INLINE_LAMBDA {
+        if (number != known)
+          plain = PlainTextures::Of(scene, scene.MaterialOf(scene.instances[number]));
+        known = number;
+        Job<F>& job = jobs[count++];
+        job.first = first;
+        job.instance = &scene.instances[number];
+        job.material = &scene.MaterialOf(*job.instance);
+        job.plain = plain;
+        job.lanes = lanes;
+        job.keep = done;
+        done = done || lanes;
+        if (count == kRoom) {
+          Do(jobs, count);
+          count = 0;
+        }
+      };
+      ForEachDistinct(LoadPixels<F>(visibility, &VisibilityBlock::instance, first), hit, add);
+    }
+    Do(jobs, count);
   }
 
  private:
-  static constexpr float kPrefetchPixels = 2 * kBlockSide;
+  static constexpr uint32_t kStripPixels = 512;
+  static_assert(kGrain % kStripPixels == 0);
+  static constexpr uint32_t kJobs = 16;
 
-  // Half of this kernel's time would go on waiting for texels. A processor's thread takes blocks
-  // from left to right, so it asks now for those that a later block is likely to read.
+  // The lanes that show one instance.
   template <class F>
-  AFAR_HD void Prefetch(const Material& material, const Vec2Of<F>& uv, F log2_footprint) const {
-    uint32_t rows[2 * kLaneCount<F>];
-    uint32_t located_size = 0;  // A material's textures mostly have one size and one transform.
-    for (const TextureUse* use : {&material.base_color_texture,
-                                  &material.metallic_roughness_texture, &material.normal_texture}) {
-      if (!use->IsSet() || use->uv_set != 0) continue;
-      const Texture& texture = scene.textures[use->texture];
-      if (const uint32_t size = texture.level_offsets[texture.levels]; size != located_size) {
-        const TexelPlace<F> square =
-            LocateTexels(texture, use->Point(uv), log2_footprint + use->Log2Scale());
-        Store(square.index, rows);
-        Store(square.index + square.stride, rows + kLaneCount<F>);
-        located_size = size;
-      }
-#ifndef __CUDACC__
-      const uint32_t* texels = scene.texels.data + texture.first_texel;
-#pragma GCC unroll 32
-      for (const uint32_t row : rows) __builtin_prefetch(texels + row);
-#endif
+  struct Job {
+    uint32_t first;
+    const Instance* instance;
+    const Material* material;
+    PlainTextures plain;
+    MaskOf<F> lanes;
+    MaskOf<F> keep;  // Those that earlier jobs fill.
+    Vec3Of<F> to_viewer;
+    SurfacePoint<F> point;
+    Vec2Of<F> footprints;
+    PlainReading<F> reading;
+  };
+
+  template <class F>
+  AFAR_HD void Do(Job<F>* jobs, uint32_t count) const {
+    const Span<Job<F>> all = {jobs, count};
+    for (Job<F>& job : all) FindPoint(job);
+    for (Job<F>& job : all) {
+      if (!job.plain.IsPlain()) continue;
+      job.reading.Locate(scene, *job.material, job.plain, job.point.uv, job.footprints.x);
+      job.reading.Prefetch(job.plain);
     }
+    for (Job<F>& job : all) job.reading.Fetch(job.plain);
+    for (Job<F>& job : all) {
+      if (job.plain.IsPlain()) {
+        Write(job, job.reading.Evaluate(scene, *job.material, job.plain, job.point));
+      } else {
+        Write(job, EvaluateMaterial(scene, *job.material, job.point, job.footprints));
+      }
+    }
+  }
+
+  template <class F>
+  AFAR_HD void FindPoint(Job<F>& job) const {
+    const F depth = LoadPixels<F>(visibility, &VisibilityBlock::depth, job.first);
+    const UintOf<F> triangles = LoadPixels<F>(visibility, &VisibilityBlock::primitive, job.first);
+    const CameraRay<F> ray = camera.RayAt<F>(grid, job.first);
+    const Corners<F> corners = FetchCorners<F>(scene, *job.instance, triangles, job.lanes);
+    const Crossing<F> crossing = MeetRay(corners, ray, depth);
+    job.footprints.x = job.footprints.y = crossing.Log2Footprint(corners.uv) + level_offset;
+    if (scene.MeshOf(*job.instance).Has(Mesh::kHasSecondUvs)) {
+      job.footprints.y = crossing.Log2Footprint(corners.second_uv) + level_offset;
+    }
+    job.point = Interpolate(scene, *job.instance, corners, crossing.weights);
+    job.to_viewer = -ray.direction;
+  }
+
+  template <class F>
+  AFAR_HD void Write(const Job<F>& job, Surface<F> surface) const {
+    surface.FaceTowards(job.to_viewer);
+    StoreSurface(surface, surfaces, job.first, job.keep);
+    if (extras != nullptr) StoreExtras(surface, extras, job.first, job.keep);
   }
 
   // Where a ray meets a triangle, and how that changes from one pixel to the next.

@@ -39,16 +39,12 @@ struct CarryKernel {
     const Vec2Of<U> pixel = grid.Pixel<F>(first);
     const U x = pixel.x - grid.left;
     const U y = pixel.y - grid.top;
-    const U beside[4] = {grid.Item(Max(x, U(1U)) - 1U, y), grid.Item(x, Max(y, U(1U)) - 1U),
-                         grid.Item(Min(x + 1U, U(grid.width - 1)), y),
-                         grid.Item(x, Min(y + 1U, U(grid.height - 1)))};
-    Vec3Of<F> low = own;
-    Vec3Of<F> high = own;
-    for (const U& item : beside) {
-      const Vec3Of<F> color = GatherColor(sample, item);
-      low = Min(color, low);
-      high = Max(color, high);
-    }
+    const Vec3Of<F> left = GatherColor(sample, grid.Item(Max(x, U(1U)) - 1U, y));
+    const Vec3Of<F> above = GatherColor(sample, grid.Item(x, Max(y, U(1U)) - 1U));
+    const Vec3Of<F> right = GatherColor(sample, grid.Item(Min(x + 1U, U(grid.width - 1)), y));
+    const Vec3Of<F> below = GatherColor(sample, grid.Item(x, Min(y + 1U, U(grid.height - 1))));
+    const Vec3Of<F> low = Min(Min(Min(left, right), Min(above, below)), own);
+    const Vec3Of<F> high = Max(Max(Max(left, right), Max(above, below)), own);
 
     const HistoryTaps<F> taps = reprojection.AnySurface<F>(first);
     const Vec3Of<F> carried = {taps.Blend(last, &ColorBlock::red),

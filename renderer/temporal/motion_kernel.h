@@ -49,24 +49,31 @@ struct MotionKernel {
     const MaskOf<F> on_screen = seen.z > 0.0f && x >= -0.5f && y >= -0.5f &&
                                 x <= ToFloat(grid.width) - 0.5f && y <= ToFloat(grid.height) - 0.5f;
 
+    // A point's distance from the tangent plane holds at any slope, where a difference of depths
+    // would not.
+    const F tolerance = last_camera.PixelWidthAt(seen.z) * tolerance_pixels + seen.z * 1e-5f;
+    const CameraRay<F> corner =
+        last_camera.RayAt(Floor(x) + ToFloat(grid.left), Floor(y) + ToFloat(grid.top));
+    const F at_start = Dot(corner.origin - point, normal);
+    const F per_depth = Dot(corner.direction, normal);
+    const F per_column = Dot(Splat<F>(last_camera.step_right), normal);
+    const F per_row = Dot(Splat<F>(last_camera.step_down), normal);
     U items[4];
     Reprojection::ItemsAround(grid, x, y, items);
-    U flags = MotionBlock::kOnScreen;
-    const F tolerance = last_camera.PixelWidthAt(seen.z) * tolerance_pixels + seen.z * 1e-5f;
-    for (uint32_t i = 0; i < (is_in_place ? 1U : 4U); ++i) {
-      const F there = is_in_place
-                          ? LoadPixels<F>(last_visibility, &VisibilityBlock::depth, first)
-                          : GatherPixels(last_visibility, &VisibilityBlock::depth, items[i]);
-      const CameraRay<F> last_ray = last_camera.RayAt(
-          Clamp(Floor(x) + ToFloat(i & 1), 0, ToFloat(grid.width - 1)) + ToFloat(grid.left),
-          Clamp(Floor(y) + ToFloat(i >> 1), 0, ToFloat(grid.height - 1)) + ToFloat(grid.top));
-      // Distance from the plane holds at any slope, where a difference of depths would not.
-      MaskOf<F> same = there > 0.0f && Abs(Dot(last_ray.At(there) - point, normal)) <= tolerance;
-      if (follows_triangles) {
-        same =
-            same && instance == GatherPixels(last_visibility, &VisibilityBlock::instance, items[i]);
-      }
-      flags = flags | Select((hit && same) || (!hit && !(there > 0.0f)), U(1U << i), U(0U));
+    const auto flag = [&](uint32_t tap, F aside) AFAR_INLINE_LAMBDA {
+      const auto read = [&](auto field) AFAR_INLINE_LAMBDA {
+        return is_in_place ? LoadPixels<F>(last_visibility, field, first)
+                           : GatherPixels(last_visibility, field, items[tap]);
+      };
+      const F there = read(&VisibilityBlock::depth);
+      const F off = at_start + per_depth * there + (camera.orthographic ? aside : aside * there);
+      MaskOf<F> same = there > 0.0f && Abs(off) <= tolerance;
+      if (follows_triangles) same = same && instance == read(&VisibilityBlock::instance);
+      return Select((hit && same) || (!hit && !(there > 0.0f)), U(1U << tap), U(0U));
+    };
+    U flags = flag(0, 0.0f) | MotionBlock::kOnScreen;
+    if (!is_in_place) {
+      flags = flags | flag(1, per_column) | flag(2, per_row) | flag(3, per_column + per_row);
     }
     StorePixels(Select(on_screen, x, F(0.0f)), motion, &MotionBlock::x, first);
     StorePixels(Select(on_screen, y, F(0.0f)), motion, &MotionBlock::y, first);

@@ -39,11 +39,10 @@ struct HistoryTaps {
   // 0 where nothing is found. Taps with no weight may hold anything.
   template <class Block>
   AFAR_HD F Blend(const Block* blocks, float (Block::*field)[kBlockPixels]) const {
-    F sum = 0.0f;
-    for (int i = 0; i < (is_in_place ? 1 : 4); ++i) {
-      sum = sum + Select(weights[i] > 0.0f, Tap(blocks, field, i) * weights[i], F(0.0f));
-    }
-    return sum;
+    const auto weighted = [&](int i) AFAR_INLINE_LAMBDA {
+      return Select(weights[i] > 0.0f, Tap(blocks, field, i) * weights[i], F(0.0f));
+    };
+    return is_in_place ? weighted(0) : (weighted(0) + weighted(1)) + (weighted(2) + weighted(3));
   }
 };
 
@@ -68,10 +67,18 @@ struct Reprojection {
   // The item of the top left of the pixels around a place, and so on, kept within the grid.
   template <class F>
   AFAR_HD static void ItemsAround(const PixelGrid& grid, F x, F y, UintOf<F> (&items)[4]) {
-    for (int i = 0; i < 4; ++i) {
-      items[i] = grid.Item(ToUint(Clamp(Floor(x) + ToFloat(i & 1), 0, ToFloat(grid.width - 1))),
-                           ToUint(Clamp(Floor(y) + ToFloat(i >> 1), 0, ToFloat(grid.height - 1))));
-    }
+    using U = UintOf<F>;
+    const auto within = [](F place, uint32_t side) AFAR_INLINE_LAMBDA {
+      return ToUint(Clamp(place, 0, ToFloat(side - 1)));
+    };
+    const U left = grid.Item(within(x, grid.width), U(0U));
+    const U right = grid.Item(within(Floor(x) + 1.0f, grid.width), U(0U));
+    const U top = grid.Item(U(0U), within(y, grid.height));
+    const U bottom = grid.Item(U(0U), within(Floor(y) + 1.0f, grid.height));
+    items[0] = top + left;
+    items[1] = top + right;
+    items[2] = bottom + left;
+    items[3] = bottom + right;
   }
 
  private:
@@ -94,16 +101,16 @@ struct Reprojection {
     ItemsAround(grid, x, y, taps.items);
     const F right = x - Floor(x);
     const F down = y - Floor(y);
-    F sum = 0.0f;
-    for (int i = 0; i < 4; ++i) {
-      const F weight = ((i & 1) != 0 ? right : 1.0f - right) * (i >= 2 ? down : 1.0f - down);
-      taps.weights[i] = Select((flags & (1U << i)) != 0U, weight, F(0.0f));
-      sum = sum + taps.weights[i];
-    }
+    const auto kept = [&](uint32_t bit, F weight) AFAR_INLINE_LAMBDA {
+      return Select((flags & bit) != 0U, weight, F(0.0f));
+    };
+    const F weights[4] = {kept(1, (1.0f - right) * (1.0f - down)), kept(2, right * (1.0f - down)),
+                          kept(4, (1.0f - right) * down), kept(8, right * down)};
+    const F sum = (weights[0] + weights[1]) + (weights[2] + weights[3]);
     // A sliver of one far pixel says too little.
     taps.found = sum > 0.05f;
     const F scale = Select(taps.found, 1.0f / sum, F(0.0f));
-    for (F& weight : taps.weights) weight = weight * scale;
+    for (int i = 0; i < 4; ++i) taps.weights[i] = weights[i] * scale;
     return taps;
   }
 };
