@@ -15,7 +15,7 @@ using Started = absl::StatusOr<std::shared_ptr<Backend>>;
 std::shared_ptr<Backend> StartCpu() {
   auto backend = std::make_shared<Backend>();
   backend->device = MakeCpuDevice();
-  backend->description = absl::StrCat("Embree packets, ", backend->device->Description());
+  backend->description = absl::StrCat("software rasteriser, ", backend->device->Description());
   return backend;
 }
 
@@ -40,7 +40,7 @@ Started StartEgl(bool allow_software) {
   AFAR_ASSIGN_OR_RETURN(const std::vector<EglDevice> devices, ListEglDevices());
   return FirstToStart(devices, [&](const EglDevice& device) -> Started {
     const auto no_gpu = [] {
-      return absl::UnavailableError("EGL finds no GPU, and Embree is quicker than its software");
+      return absl::UnavailableError("EGL finds no GPU, and the cpu back end beats its software");
     };
     // Asked before the context is made too, because starting llvmpipe takes long.
     if (device.software && !allow_software) return no_gpu();

@@ -30,6 +30,7 @@ FrameMaker::FrameMaker(const StreamSettings& settings, Metrics& metrics)
     : recording_(settings.recording),
       codec_(settings.encoder.codec),
       metrics_(metrics),
+      governor_(settings.frames_per_second),
       encoder_(settings.encoder,
                {.frames_per_second = settings.frames_per_second,
                 .recording = settings.recording,
@@ -39,18 +40,24 @@ FrameMaker::FrameMaker(const StreamSettings& settings, Metrics& metrics)
                 }}) {}
 
 absl::StatusOr<FrameMaker::Rendered> FrameMaker::Render(uint64_t frame_number,
-                                                        const WaitingView& view, double scale) {
+                                                        const WaitingView& view, double scale,
+                                                        Clock::time_point posted) {
   if (scene_ != view.scene) renderer_.emplace(scene_ = view.scene);
   AFAR_RETURN_IF_ERROR(
       renderer_->SetView(scale == 1 ? view.view : ScaledView(view.resolved, scale)));
+  // A recorded view that names its samples gets them all; any other gets one.
+  const bool gathers = recording_ && view.view.settings().refine().samples() > 0;
+  // A recording never depends on how long its frames took.
+  renderer_->SetMovingQuality(gathers ? Quality::kBest : governor_.quality());
+  if (!recording_) renderer_->SetLiveClock(MillisecondsSince(started_) / 1000);
+  const bool moves = renderer_->samples() == 0;
   AFAR_RETURN_IF_ERROR(renderer_->RenderFrame());
+  if (moves && !recording_) governor_.Observe(MillisecondsSince(posted) / 1000);
   Slot& slot = slots_[frame_number % kSlots];
   v1::VideoFrame& frame = slot.frame;
   for (const StageTime& time : renderer_->stage_times()) {
     AddStageTime(time.stage, time.milliseconds, frame);
   }
-  // A recorded view that names its samples gets them all; any other gets one.
-  const bool gathers = recording_ && view.view.settings().refine().samples() > 0;
   if (gathers && !renderer_->converged()) return Rendered();
 
   const Clock::time_point started = Clock::now();
@@ -64,7 +71,10 @@ absl::StatusOr<FrameMaker::Rendered> FrameMaker::Render(uint64_t frame_number,
   frame.set_converged(renderer_->converged());
   const bool is_first = std::exchange(last_arrived_, view.arrived) != view.arrived;
   slot.view_arrived = is_first && !recording_ ? view.arrived : std::nullopt;
-  return Rendered{.is_frame = true, .converged = frame.converged()};
+  return Rendered{
+      .is_frame = true,
+      .converged = frame.converged(),
+      .only_animates = !frame.converged() && frame.samples() >= renderer_->sample_target()};
 }
 
 absl::StatusOr<v1::VideoFrame> FrameMaker::Encode(uint64_t frame_number, bool keyframe,

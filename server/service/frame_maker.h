@@ -7,6 +7,7 @@
 
 #include "renderer/pipeline/renderer.h"
 #include "server/encode/stream_encoder.h"
+#include "server/service/quality_governor.h"
 #include "server/service/stream_settings.h"
 #include "server/service/view_queue.h"
 
@@ -23,10 +24,13 @@ class FrameMaker {
   struct Rendered {
     bool is_frame = false;  // If not, a recorded view is still gathering its samples.
     bool converged = false;
+    bool only_animates = false;  // The view has all its samples, but a method never stands still.
   };
 
-  // Draws one more sample of the view, with its sides scaled.
-  absl::StatusOr<Rendered> Render(uint64_t frame_number, const WaitingView& view, double scale);
+  // Draws one more sample of the view, with its sides scaled. `posted` is when it began to wait for
+  // its turn.
+  absl::StatusOr<Rendered> Render(uint64_t frame_number, const WaitingView& view, double scale,
+                                  std::chrono::steady_clock::time_point posted);
 
   absl::StatusOr<v1::VideoFrame> Encode(uint64_t frame_number, bool keyframe, uint64_t bitrate);
 
@@ -40,7 +44,9 @@ class FrameMaker {
   const bool recording_;
   const v1::Codec codec_;
   Metrics& metrics_;
+  const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
 
+  QualityGovernor governor_;
   std::shared_ptr<const Scene> scene_;
   std::optional<Renderer> renderer_;
   std::optional<std::chrono::steady_clock::time_point> last_arrived_;

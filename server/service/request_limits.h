@@ -24,7 +24,8 @@ inline constexpr uint32_t kMaxPicks = 64;  // At once.
 // The pictures of one view before compression. A protobuf message must stay under 2 GiB.
 inline constexpr uint64_t kMaxResponseBytes = uint64_t{1536} << 20;
 
-// A generous guess at frame buffers, history and the encoder's own frames.
+// A generous guess at the frame buffers of every view, and the encoder's own frames. Methods and
+// their history come on top: see Scene::MethodBytes().
 inline constexpr uint64_t kWorkingBytesPerPixel = 160;
 
 // A stream's messages each second, and at once: a recording may send all its views ahead.

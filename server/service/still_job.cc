@@ -116,11 +116,13 @@ absl::Status StillJob::Admit() {
 absl::StatusOr<uint64_t> StillJob::CheckView(const v1::View& view) const {
   uint64_t pixels = 0;
   uint64_t result_bytes = 0;
+  uint64_t method_bytes = 0;
   for (const v1::StillOutput& output : request_.outputs()) {
     AFAR_ASSIGN_OR_RETURN(const auto still, Still::Create(scene_, view, output));
     pixels = uint64_t{still->view().size().width()} * still->view().size().height();
     AFAR_RETURN_IF_ERROR(context_.CheckSamples(still->view()));
     result_bytes += pixels * BytesPerPixel(still->view(), output);
+    method_bytes = std::max(method_bytes, scene_->MethodBytes(still->view(), /*as_still=*/true));
   }
   if (pixels > context_.limits.still_pixels) {
     return absl::InvalidArgumentError(absl::StrCat("the view has ", pixels,
@@ -134,7 +136,7 @@ absl::StatusOr<uint64_t> StillJob::CheckView(const v1::View& view) const {
   }
   constexpr uint64_t kTilePixels = uint64_t{Still::kDefaultTileSide} * Still::kDefaultTileSide;
   // A result exists twice while it is encoded, and again while it is sent.
-  return 2 * result_bytes + std::min(pixels, kTilePixels) * kWorkingBytesPerPixel;
+  return 2 * result_bytes + std::min(pixels, kTilePixels) * kWorkingBytesPerPixel + method_bytes;
 }
 
 void StillJob::End(const absl::Status& status) {

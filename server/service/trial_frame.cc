@@ -17,7 +17,7 @@ absl::Status MakeTrialFrame(const std::shared_ptr<const Scene>& scene, const Enc
 
   Metrics uncounted;
   FrameMaker maker(settings, uncounted);
-  AFAR_RETURN_IF_ERROR(maker.Render(1, view, 1).status());
+  AFAR_RETURN_IF_ERROR(maker.Render(1, view, 1, std::chrono::steady_clock::now()).status());
   return maker.Encode(1, /*keyframe=*/true, settings.BitrateFor(view.pixels())).status();
 }
 

@@ -36,7 +36,7 @@ absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scen
     return absl::ResourceExhaustedError(
         absl::StrCat("more than ", kMaxWaitingViews, " views are waiting for their frames"));
   }
-  const uint64_t bytes = kWorkingBytesPerPixel * next.pixels();
+  const uint64_t bytes = kWorkingBytesPerPixel * next.pixels() + scene->MethodBytes(next.resolved);
   if (bytes > context_.picture_bytes.limit()) {
     return absl::ResourceExhaustedError("the server has too little memory for video of this size");
   }
@@ -47,6 +47,7 @@ absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scen
     views_.clear();
     context_.metrics.Count(Metrics::kSkippedView);
   }
+  next.bytes = bytes;
   next.scene = std::move(scene);
   views_.push_back(std::move(next));
   return absl::OkStatus();
@@ -56,7 +57,7 @@ WaitingView ViewQueue::Pop() {
   WaitingView next = std::move(views_.front());
   views_.pop_front();
   // With no larger view to come, the lease can only shrink, which never fails.
-  if (views_.empty()) static_cast<void>(memory_.Resize(kWorkingBytesPerPixel * next.pixels()));
+  if (views_.empty()) static_cast<void>(memory_.Resize(next.bytes));
   return next;
 }
 

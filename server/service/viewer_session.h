@@ -69,7 +69,7 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   // Whether the next view is so likely to come that refining this one would only delay it.
   bool AwaitsNextView() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void PostRender(bool in_background) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void RenderTask(bool in_background);
+  void RenderTask(bool in_background, Clock::time_point posted);
   void EncodeTask(bool keyframe);
   // Queues the newest view again.
   absl::Status Redraw(bool whole) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -63,11 +63,12 @@ bool ViewerSession::AwaitsNextView() {
 
 void ViewerSession::PostRender(bool in_background) {
   WorkQueue& queue = in_background ? context_.background_queue : context_.live_queue;
-  queue.Post([self = shared_from_this(), in_background] { self->RenderTask(in_background); },
+  queue.Post([self = shared_from_this(), in_background,
+              posted = Clock::now()] { self->RenderTask(in_background, posted); },
              in_background ? background_share_ : live_share_);
 }
 
-void ViewerSession::RenderTask(bool in_background) {
+void ViewerSession::RenderTask(bool in_background, Clock::time_point posted) {
   // The view is chosen only now, so that it is the newest even if the task had to queue.
   absl::ReleasableMutexLock before(&mutex_);
   if (!error_.ok()) return;
@@ -92,7 +93,7 @@ void ViewerSession::RenderTask(bool in_background) {
 
   FrameMaker::Rendered result;
   const absl::Status status = WithoutExceptions([&]() -> absl::Status {
-    AFAR_ASSIGN_OR_RETURN(result, maker->Render(number, *view, scale));
+    AFAR_ASSIGN_OR_RETURN(result, maker->Render(number, *view, scale, posted));
     return absl::OkStatus();
   });
 
@@ -101,6 +102,9 @@ void ViewerSession::RenderTask(bool in_background) {
   rendering_ = false;
   last_frame_ = Clock::now();
   unfinished_view_ = settings_.recording ? !result.is_frame : !result.converged;
+  if (result.only_animates) {
+    refine_after_ = posted + Clock::duration(std::chrono::seconds(1)) / settings_.frames_per_second;
+  }
   if (result.is_frame) ++rendered_;
   Advance();
 }

@@ -230,8 +230,33 @@ TEST_F(UnstartedTest, NegotiatesEachCodec) {
   }
 }
 
+TEST_F(UnstartedTest, CountsTheMemoryOfAViewsMethods) {
+  options.limits = {.picture_bytes = 8 << 20};
+  Serve();
+  Viewer viewer = Watch();
+  viewer.Show(ViewWith({}));
+  const v1::View with_map =
+      ViewWith({{"set", "hard_shadows.use=on"}, {"set", "hard_shadows.resolution=2048"}});
+  EXPECT_TRUE(FailsWith(StillOf(with_map), StatusCode::kResourceExhausted, "too little memory"));
+  viewer.stream.SendView(with_map);
+  EXPECT_THAT(viewer.stream.ReceiveFrame(kPatience).status().ToString(), HasSubstr("memory"));
+}
+
+TEST_F(UnstartedTest, GlareKeepsAStreamGoingOnlyWhileItIsAnimated) {
+  Serve();
+  Viewer viewer = Watch();
+  viewer.stream.SendView(ViewWith({{"spp", "2"}, {"set", "glare.enabled=true"}}));
+  for (uint32_t count = 1; count <= 5; ++count) {
+    const v1::VideoFrame frame = viewer.Next();
+    EXPECT_EQ(frame.samples(), std::min(count, 2U));
+    EXPECT_FALSE(frame.converged());
+  }
+  viewer.Show(
+      ViewWith({{"spp", "2"}, {"set", "glare.enabled=true"}, {"set", "glare.animated=false"}}));
+}
+
 TEST_F(UnstartedTest, LimitsViewersAndTheirMemory) {
-  options.limits = {.viewers = 2, .picture_bytes = 4 << 20};
+  options.limits = {.viewers = 2, .picture_bytes = 5 << 20};
   Serve();
   Viewer viewer = Watch();
   Viewer second = Watch();
