@@ -61,6 +61,8 @@ struct HardShadowKernel {
   // A pixel's first test counts as much in the mean as an average one.
   static constexpr float kFirstWeight = 1;
   static constexpr float kLeastWeight = 1e-12f;
+  // How far a moving shadow lags at any speed: in texels, or in pixels if those are wider.
+  static constexpr float kTrail = 0.5f;
   // Above this, a caster has left no trace in the pixel.
   static constexpr float kFullyLit = 0.99f;
 
@@ -87,8 +89,8 @@ struct HardShadowKernel {
       next.caster = Select(is_shadowed, caster, past.caster);
     }
 
-    // So a shadow trails by about a texel or a pixel, at any speed.
-    const F renewal = Select(past.weight > 0.0f, Saturate(travel / Max(texel, pixel)), F(1.0f));
+    const F trail = Max(texel, pixel) * kTrail;
+    const F renewal = Select(past.weight > 0.0f, Saturate(travel / trail), F(1.0f));
     if (Any(active && renewal > 0.0f)) {
       const bool smooths = rule.blend == HardShadowRule::Blend::kMean && !rule.pcf;
       const F afresh = smooths ? look_up.Bilinear() : test;

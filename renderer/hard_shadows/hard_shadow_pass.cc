@@ -62,7 +62,7 @@ class HardShadowPass final : public Pass {
     const bool goes_on = !IsOutput(frame.view) && (frame.history.lit_frames > 0 || creeps);
     frames_ = goes_on ? frames_ + 1 : 0;
     sun_radians_ = goes_on ? step : 0;
-    frame.wants_motion |= !IsOutput(frame.view);
+    frame.wants_motion |= goes_on;
     return absl::OkStatus();
   }
 
@@ -106,10 +106,10 @@ class HardShadowPass final : public Pass {
 }  // namespace
 
 uint32_t HardShadowMapSide(const v1::View& view, Quality quality, uint32_t pixels) {
-  const uint32_t best = std::clamp(pixels, 512U, 2048U);
-  const uint32_t side = ByQuality(quality, best * 5 / 8, best * 3 / 4, best);
-  // The output has one frame to get it right.
-  return GivenOr(view.settings().hard_shadows().resolution(), IsOutput(view) ? 2 * side : side);
+  const uint32_t side =
+      ByQuality(quality, std::clamp(pixels * 5 / 8, 256U, 1024U), std::clamp(pixels, 384U, 1536U),
+                std::clamp(pixels * 2, 512U, 2048U));
+  return GivenOr(view.settings().hard_shadows().resolution(), side);
 }
 
 LightMapSpec HardShadowMapSpec(const Frame& frame, uint32_t frames) {

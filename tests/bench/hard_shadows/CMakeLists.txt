@@ -1,0 +1,1 @@
+afar_bench(hard_shadows SOURCES convergence_bench.cc DEPS afar_demo afar_test_shadow_probe)
