@@ -55,7 +55,7 @@ GlarePlan GlarePlan::Of(const v1::View& view, Quality quality) {
                  in_focus ? 0 : glare.defocus_dioptres()},
       .vitreous_planes = Min(glare.vitreous_planes(), EyeSpread::kMaxPlanes),
       .options = {Max(radius_pixels / ToFloat(cell), 1.0f),
-                  Min(GivenOr(glare.wavelengths(), ByQuality(quality, 24U, 32U, 64U)),
+                  Min(GivenOr(glare.wavelengths(), ByQuality(quality, 24U, 32U, 48U)),
                       kMaxSpectralBands),
                   glare.sharp_core()},
       .animated = glare.animated(),

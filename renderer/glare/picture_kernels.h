@@ -86,10 +86,16 @@ struct GlareCompositeKernel {
   template <class F>
   AFAR_HD void Run(uint32_t first) const {
     const Vec2Of<UintOf<F>> pixel = input.grid.Pixel<F>(first);
-    const F x = ToFloat(pixel.x - input.grid.left) * per_pixel + offset.x;
-    const F y = ToFloat(pixel.y - input.grid.top) * per_pixel + offset.y;
+    const Vec2Of<F> place = PlaceOf<F>(pixel);
     const Vec3Of<F> zero = Uniform3(F(0.0f));
-    const Vec3Of<F> laid = {planes.Sample(0, x, y), planes.Sample(1, x, y), planes.Sample(2, x, y)};
+    Vec3Of<F> laid = zero;
+    if (per_pixel * (kBlockSide - 1) <= 1) {
+      const Vec2 corner = PlaceOf<float>(input.grid.Pixel<float>(first - first % kBlockPixels));
+      laid = planes.SampleRgbNear(corner, place.x, place.y);
+    } else {
+      laid = {planes.Sample(0, place.x, place.y), planes.Sample(1, place.x, place.y),
+              planes.Sample(2, place.x, place.y)};
+    }
     // Where it is dark, the transform's rounding leaves values below 0.
     Vec3Of<F> color = Max(laid * Splat<F>(gain), zero);
     if (shows_picture) {
@@ -97,6 +103,13 @@ struct GlareCompositeKernel {
       color += Max(light - input.Glaring(light) * Splat<F>(lost), zero);
     }
     StoreColor(color, result, first);
+  }
+
+ private:
+  template <class F>
+  AFAR_HD Vec2Of<F> PlaceOf(const Vec2Of<UintOf<F>>& pixel) const {
+    return {ToFloat(pixel.x - input.grid.left) * per_pixel + offset.x,
+            ToFloat(pixel.y - input.grid.top) * per_pixel + offset.y};
   }
 };
 

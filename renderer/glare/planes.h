@@ -43,6 +43,28 @@ struct GlarePlanes {
     return Lerp(pair.x, pair.y, x - ToFloat(column));
   }
 
+  // The same for three planes, with no gathers, where all lanes lie within 1 of `least` and not
+  // below it.
+  template <class F>
+  AFAR_HD Vec3Of<F> SampleRgbNear(Vec2 least, F x, F y) const {
+    x = Clamp(x, 0, ToFloat(width - 1));
+    y = Clamp(y, 0, ToFloat(height - 1));
+    const uint32_t left = ToUint(Clamp(least.x, 0, ToFloat(width - 1)));
+    const uint32_t top = ToUint(Clamp(least.y, 0, ToFloat(height - 1)));
+    const auto tent = [](F place, uint32_t index) AFAR_INLINE_LAMBDA {
+      return Max(1.0f - Abs(place - ToFloat(index)), F(0.0f));
+    };
+    const F weights[3] = {tent(x, left), tent(x, left + 1), tent(x, left + 2)};
+    Vec3Of<F> sum = Uniform3(F(0.0f));
+    for (uint32_t row = top; row < Min(top + 3, height); ++row) {
+      const auto part = [&](uint32_t i) AFAR_INLINE_LAMBDA {
+        return Splat<F>(LoadRgb<float>(row * stride + Min(left + i, width - 1))) * weights[i];
+      };
+      sum += (part(0) + part(1) + part(2)) * tent(y, row);
+    }
+    return sum;
+  }
+
   template <class F>
   AFAR_HD Vec3Of<F> LoadRgb(uint32_t index) const {
     return {Load<F>(Plane(0) + index), Load<F>(Plane(1) + index), Load<F>(Plane(2) + index)};

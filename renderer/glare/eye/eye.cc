@@ -10,7 +10,7 @@ namespace {
 constexpr double kLifeSeconds = 0x1p24;
 
 // Particles are fewer and larger than a real eye's, which stands in for the retina's scattering.
-constexpr float kCorneaCellMillimetres = 0.036f;
+constexpr float kCorneaCellMillimetres = 0.027f;
 
 // Behind the pupil, in millimetres.
 constexpr float kVitreousMiddle = 11;

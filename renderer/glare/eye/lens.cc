@@ -12,7 +12,7 @@ constexpr uint32_t kMuscleMass = kLast / 2 * kLensGridSide + kLast;
 
 // Of the part that holds particles, in millimetres.
 constexpr float kSectionRadius = 3.2f;
-constexpr float kParticleRadius = 0.016f;
+constexpr float kParticleRadius = 0.012f;
 
 // Per unit of mass. The slowest mode then dies away within half a second.
 constexpr float kStiffness = 40000;  // Per second squared.
@@ -21,7 +21,8 @@ constexpr uint32_t kTapsPerSecond = 48;
 constexpr uint32_t kStepsPerTap = 20;
 
 constexpr float kShellMillimetres = 0.1f;
-constexpr float kFibreContrast = 0.4f;
+constexpr float kFibreWander = 8;  // In lines per turn.
+constexpr float kFibreContrast = 0.2f;
 
 using Masses = std::array<Vec2, std::tuple_size_v<LensShifts>>;
 
@@ -132,8 +133,14 @@ void DrawLensFibres(uint32_t count, float scale, uint32_t seed, EyeAperture& ape
     if (shell < 0) return 1.0f;
     const float middle = 1 + (shell + 0.5f) * kShellMillimetres / kLensCoreMillimetres;
     const float lines = std::round(ToFloat(count) * middle);
-    const float phase = EyeNoise(seed, EyePart::kFibres, ToUint(shell)).Next(0, 2 * kPi);
-    return 1 - contrast * (1 + std::cos(lines * std::atan2(point.y, point.x) + phase)) / 2;
+    // Evenly spaced shells would beat against each other, and break the halo into regular spots.
+    EyeNoise noise(seed, EyePart::kFibres, ToUint(shell));
+    const float angle = std::atan2(point.y, point.x);
+    float phase = lines * angle;
+    for (const float waves : {2.0f, 5.0f, 13.0f}) {
+      phase += kFibreWander / waves * std::sin(waves * angle + noise.Next(0, 2 * kPi));
+    }
+    return 1 - contrast * (1 + std::cos(phase)) / 2;
   });
 }
 

@@ -18,7 +18,7 @@ constexpr float kFastest = 2;  // In radians per second.
 constexpr double kSaccadeSlotSeconds = 0.5;
 constexpr float kSaccadeRadians = 0.04f;
 
-constexpr float kParticleMillimetres = 0.024f;
+constexpr float kParticleMillimetres = 0.018f;
 
 }  // namespace
 
