@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <numeric>
+#include <stdexcept>
 
 #include "tests/renderer/soft_shadows/shadow_viewer.h"
 #include "tests/support/status_matchers.h"
@@ -15,7 +16,11 @@ namespace afar {
 namespace {
 
 void PrintErrors(const std::shared_ptr<const Scene>& scene, const std::string& view) {
-  const PixelValues truth = TraceSunVisibility(ShadowViewer(scene, view).Draw(1), *scene, 64);
+  ShadowViewer first(scene, view);
+  if (first.Draw(1).frame().has_glass_layer) {
+    throw std::runtime_error("the scene has glass, whose layer overwrites the buffers to measure");
+  }
+  const PixelValues truth = TraceSunVisibility(first, *scene, 64);
   std::printf("Penumbra RMS error after 1, 4, 16, 64 and 256 frames\n");
   for (const char* options :
        {"", "set=soft_shadows.seed_samples=0 set=soft_shadows.filter=false"}) {
