@@ -67,7 +67,7 @@ absl::StatusOr<RetinaWave> PupilDiffraction::ThroughPlanes(const EyeAperture& ap
   }
 }
 
-// Light that is scattered further back has less of a detour to make.
+// A wave that starts nearer to the retina arrives more curved than the pupil's.
 absl::StatusOr<const Vec2*> PupilDiffraction::UploadPlanePhase(float metres, uint32_t texels,
                                                                uint32_t plane) {
   host_phase_.resize(texels);
