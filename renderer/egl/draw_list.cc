@@ -44,7 +44,7 @@ void DrawList::GatherLevels(EglContext& egl, const MeshView& scene, Span<const D
 
 template <class T>
 GLuint DrawList::Constant(EglContext& egl, Span<const T> array) {
-  GlObject& buffer = constants_[array.data];
+  GlObject& buffer = constants_[{array.data, array.size}];
   if (buffer.name() == 0) buffer = UploadBuffer(egl, BytesOf(array));
   return buffer.name();
 }

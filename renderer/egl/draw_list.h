@@ -69,7 +69,8 @@ class DrawList {
   std::vector<Batch> batches_;
   GlObject placement_buffer_;
   GlObject deformed_vertices_;
-  std::map<const void*, GlObject> constants_;  // Arrays of the pack, by their address.
+  // Arrays of the pack, by their address and length.
+  std::map<std::pair<const void*, size_t>, GlObject> constants_;
 };
 
 }  // namespace afar

@@ -71,17 +71,11 @@ class LevelBuilder {
   bool empty() const { return members_.empty(); }
 
   void Describe(v1::LodInfo& info) const {
-    std::vector<uint32_t> coarsest;
-    for (const Instance& instance : built_.pose.instances) coarsest.push_back(instance.mesh);
     for (const Member& member : members_) {
-      coarsest[member.instance] = levels_[member.levels.first + member.levels.count - 1].mesh;
       info.set_max_levels(Max(info.max_levels(), member.levels.count));
     }
-    uint64_t triangles = 0;
-    for (const uint32_t mesh : coarsest) {
-      if (mesh != kNoMesh) triangles += built_.meshes[mesh].triangle_count;
-    }
-    info.set_coarsest_triangles(triangles);
+    info.set_coarsest_triangles(
+        CoarsestTriangles(built_.View(), SpanOf(members_), SpanOf(levels_)));
     info.set_instances(static_cast<uint32_t>(members_.size()));
     info.set_stored_triangles(built_.triangles.size() - own_triangles_);
   }

@@ -110,6 +110,10 @@ absl::StatusOr<std::shared_ptr<const LevelChains>> LevelChains::Load(Pack& pack,
     rest_vertices[rigged.instance] = rigged.rest_vertices.Of(rig.rest_vertices).data;
   }
   chains->scene_instances_ = mesh.instances.size;
+  for (const Instance& instance : mesh.instances) {
+    chains->finest_triangles_ += mesh.MeshOf(instance).triangle_count;
+  }
+  chains->coarsest_triangles_ = CoarsestTriangles(mesh, chains->members_, chains->levels_);
   for (const Member& member : chains->members_) {
     Fit fit = {.rest_vertices = rest_vertices[member.instance],
                .pattern = FitPattern(tables[member.pattern], values.data, member.pattern_box)};
@@ -117,7 +121,6 @@ absl::StatusOr<std::shared_ptr<const LevelChains>> LevelChains::Load(Pack& pack,
       if (level.mesh != lod::kNoMesh) fit.bounds.Grow(mesh.meshes[level.mesh].bounds);
     }
     chains->fits_.push_back(fit);
-    chains->finest_triangles_ += mesh.MeshOf(mesh.instances[member.instance]).triangle_count;
   }
   return std::shared_ptr<const LevelChains>(std::move(chains));
 }

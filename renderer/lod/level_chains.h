@@ -32,8 +32,9 @@ class LevelChains {
   const Fit& FitOf(size_t member) const { return fits_[member]; }
 
   size_t scene_instances() const { return scene_instances_; }
-  // As the members draw them at their finest.
+  // As the whole scene is drawn, at either end of every chain.
   uint64_t finest_triangles() const { return finest_triangles_; }
+  uint64_t coarsest_triangles() const { return coarsest_triangles_; }
 
  private:
   Span<const lod::Level> levels_;
@@ -41,6 +42,7 @@ class LevelChains {
   std::vector<Fit> fits_;
   size_t scene_instances_ = 0;
   uint64_t finest_triangles_ = 0;
+  uint64_t coarsest_triangles_ = 0;
 };
 
 }  // namespace afar

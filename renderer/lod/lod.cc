@@ -8,7 +8,7 @@
 namespace afar::lod {
 namespace {
 
-// By default, levels are used where their objects have this many triangles for each pixel.
+// By default, levels are used where they can save this many triangles for each pixel.
 constexpr uint64_t kTrianglesPerPixel = 2;
 
 // An instance's copies on the host and on the device, its state, and its part of Embree's top
@@ -173,13 +173,13 @@ class LodMethod final : public Method {
     }
     const v1::LodSettings& settings = view.settings().lod();
     const uint64_t pixels = uint64_t{view.size().width()} * view.size().height();
-    if (!IsOn(settings.use(), chains_->finest_triangles() >= kTrianglesPerPixel * pixels)) {
-      return std::nullopt;
-    }
+    const uint64_t few = kTrianglesPerPixel * pixels;
+    const uint64_t coarsest = chains_->coarsest_triangles();
+    if (!IsOn(settings.use(), chains_->finest_triangles() >= coarsest + few)) return std::nullopt;
     const bool blends = settings.transition() == v1::LOD_TRANSITION_BLEND;
     return MethodNeeds{.bytes_per_pixel = kMergeBytesPerPixel + (blends ? kBlendBytesPerPixel : 0),
                        .bytes = kBytesPerInstance * chains_->scene_instances(),
-                       .simplifies = true};
+                       .simplifies = coarsest <= few};
   }
 
   std::vector<PlacedPass> MakePasses(const SidePasses& side) const override {

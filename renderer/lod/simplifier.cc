@@ -13,7 +13,7 @@ namespace {
 
 // The simplifier sees only positions, and a flat wall may lose all its colours and normals at no
 // distance. So a level's error is at least this share of the size that its triangles have grown by.
-constexpr float kErrorPerTriangleSide = 1.0f / 8;
+constexpr float kErrorPerTriangleSide = 1.0f / 4;
 
 std::vector<Vec3> PositionsOf(const MeshView& scene, const Mesh& mesh) {
   std::vector<Vec3> positions(mesh.vertex_count);

@@ -46,6 +46,19 @@ inline constexpr SectionId kMembersSection = {"lod.members", 1};
 inline constexpr SectionId kPatternsSection = {"lod.patterns", 1};
 inline constexpr SectionId kPatternValuesSection = {"lod.pattern_values", 1};
 
+// As the whole scene is drawn with every member at its last level.
+inline uint64_t CoarsestTriangles(const MeshView& scene, Span<const Member> members,
+                                  Span<const Level> levels) {
+  uint64_t count = 0;
+  for (const Instance& instance : scene.instances) count += scene.MeshOf(instance).triangle_count;
+  for (const Member& member : members) {
+    const uint32_t last = levels[member.levels.first + member.levels.count - 1].mesh;
+    count -= scene.MeshOf(scene.instances[member.instance]).triangle_count;
+    if (last != kNoMesh) count += scene.meshes[last].triangle_count;
+  }
+  return count;
+}
+
 // The most that the transform stretches a length, if it does not shear.
 inline float LargestScale(const Transform& transform) {
   return Max(Max(Length(transform.x), Length(transform.y)), Length(transform.z));

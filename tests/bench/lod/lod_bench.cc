@@ -1,9 +1,10 @@
-// lod_bench [--pack OUT.afar] [MESH...]: a flight over 4,000 copies of the meshes, or of a
-// generated rock, with and without levels of detail. With --pack it only writes that scene.
+// lod_bench [--pack OUT.afar] [MESH...]: flights over 4,000 copies of the meshes, or of a generated
+// rock, and over 16, with and without levels of detail. With --pack it only writes the first scene.
 
 #include <absl/strings/str_format.h>
 #include <absl/time/clock.h>
 
+#include <ctime>
 #include <iostream>
 
 #include "renderer/base/random.h"
@@ -14,8 +15,6 @@
 namespace afar {
 namespace {
 
-constexpr uint32_t kColumns = 50;
-constexpr uint32_t kInstances = 4000;
 constexpr float kSpacing = 1.5f;  // Each is a metre across.
 constexpr int kWarmUpFrames = 4;
 constexpr int kTimedFrames = 12;
@@ -44,7 +43,8 @@ SourceMesh Standing(SourceMesh mesh) {
   return mesh;
 }
 
-absl::StatusOr<SceneSource> Field(const std::vector<std::string>& files) {
+absl::StatusOr<SceneSource> Field(const std::vector<std::string>& files, uint32_t columns,
+                                  uint32_t rows) {
   SceneSource field = {.materials = {Matte({0.6f, 0.5f, 0.4f})}, .object_names = {"statue"}};
   Progress silent;
   for (const std::string& file : files) {
@@ -52,9 +52,8 @@ absl::StatusOr<SceneSource> Field(const std::vector<std::string>& files) {
     for (SourceMesh& mesh : source.meshes) field.meshes.push_back(Standing(std::move(mesh)));
   }
   if (field.meshes.empty()) field.meshes.push_back(Standing(Rock()));
-  for (uint32_t i = 0; i < kInstances; ++i) {
-    const Vec3 place = {ToFloat(i % kColumns) - ToFloat(kColumns - 1) / 2, 0,
-                        -ToFloat(i / kColumns)};
+  for (uint32_t i = 0; i < columns * rows; ++i) {
+    const Vec3 place = {ToFloat(i % columns) - ToFloat(columns - 1) / 2, 0, -ToFloat(i / columns)};
     field.instances.push_back(
         {static_cast<uint32_t>(Hash(i) % field.meshes.size()), 0,
          Transform::Translation(place * kSpacing) *
@@ -64,28 +63,37 @@ absl::StatusOr<SceneSource> Field(const std::vector<std::string>& files) {
   return field;
 }
 
-// Nine in ten of the copies are in view.
-v1::View ViewAt(int frame, const std::string& options) {
+// It starts this many metres above the ground, and as far in front of the first row.
+struct Flight {
+  std::filesystem::path pack;
+  double height;
+};
+
+v1::View ViewAt(const Flight& flight, int frame, const std::string& options) {
   return ViewOf(absl::StrFormat(
-      "eye=0,5,%f target=0,0,-25 fov=50 set=quality.preset=fast set=ssdo.enabled=false %s",
-      6 - 0.1 * frame, options));
+      "eye=0,%f,%f target=0,0,%f fov=50 set=quality.preset=fast set=ssdo.enabled=false %s",
+      flight.height, flight.height * (1 - 0.02 * frame), -3 * flight.height, options));
 }
 
 struct Timing {
-  double frame = 0;  // In milliseconds.
+  double frame = 0;      // In milliseconds.
+  double processor = 0;  // Of all cores together, which other programs disturb less.
   double visibility = 0;
   double lod = 0;
   double triangles = 0;
 };
 
-absl::StatusOr<Timing> Fly(const std::shared_ptr<const Scene>& scene, const std::string& options,
-                           int warm_up_frames, int timed_frames) {
+absl::StatusOr<Timing> Fly(const std::shared_ptr<const Scene>& scene, const Flight& flight,
+                           const std::string& options, int warm_up_frames, int timed_frames) {
   Renderer renderer(scene);
   Timing mean;
   for (int frame = -warm_up_frames; frame < timed_frames; ++frame) {
-    AFAR_RETURN_IF_ERROR(renderer.SetView(ViewAt(frame, options)));
+    AFAR_RETURN_IF_ERROR(renderer.SetView(ViewAt(flight, frame, options)));
+    const std::clock_t started = std::clock();
     AFAR_RETURN_IF_ERROR(renderer.RenderFrame());
     if (frame < 0) continue;
+    mean.processor +=
+        1000.0 * static_cast<double>(std::clock() - started) / CLOCKS_PER_SEC / timed_frames;
     for (const auto& [stage, milliseconds] : renderer.stage_times()) {
       const double share = static_cast<double>(milliseconds) / timed_frames;
       mean.frame += share;
@@ -100,56 +108,67 @@ absl::StatusOr<Timing> Fly(const std::shared_ptr<const Scene>& scene, const std:
   return mean;
 }
 
-absl::Status Compare(const std::filesystem::path& pack, BackendKind kind,
-                     const std::string& source) {
+absl::Status Compare(const Flight& flight, BackendKind kind, const std::string& source) {
   AFAR_ASSIGN_OR_RETURN(const auto backend, StartBackend(kind));
-  AFAR_ASSIGN_OR_RETURN(const auto scene, Scene::Open(pack, "field", backend));
+  AFAR_ASSIGN_OR_RETURN(const auto scene, Scene::Open(flight.pack, "field", backend));
   AFAR_RETURN_IF_ERROR(scene->Prepare());
   const std::string options = "set=visibility.source=" + source;
-  // Without levels, a rasteriser's one frame takes so long that it needs no others.
-  const bool is_slow = source != "rays";
-  AFAR_ASSIGN_OR_RETURN(const Timing off, Fly(scene, options + " set=lod.use=off", is_slow ? 0 : 1,
-                                              is_slow ? 1 : kTimedFrames));
+  // Without levels, a rasteriser's one frame of the large field takes so long that it needs no
+  // others.
+  const bool is_slow = source != "rays" && scene->info().triangles() > 10'000'000;
+  AFAR_ASSIGN_OR_RETURN(const Timing off, Fly(scene, flight, options + " set=lod.use=off",
+                                              is_slow ? 0 : 1, is_slow ? 1 : kTimedFrames));
   const auto print = [&](const char* method, const Timing& timing) {
-    absl::PrintF("%-8s %-17s %10.2f %9.1f %11.1f %7.1f %8.2f\n",
+    absl::PrintF("%-8s %-17s %10.2f %9.1f %11.1f %7.1f %8.2f %9.2f\n",
                  kind == BackendKind::kEgl ? "egl" : source, method, timing.triangles / 1e6,
-                 timing.frame, timing.visibility, timing.lod, off.frame / timing.frame);
+                 timing.frame, timing.visibility, timing.lod, off.frame / timing.frame,
+                 off.processor / timing.processor);
   };
   print("off", off);
   for (const char* transition : {"frame-sequential", "switch", "blend"}) {
     AFAR_ASSIGN_OR_RETURN(
         const Timing on,
-        Fly(scene, absl::StrCat(options, " set=lod.use=on set=lod.transition=", transition),
+        Fly(scene, flight, absl::StrCat(options, " set=lod.use=on set=lod.transition=", transition),
             kWarmUpFrames, kTimedFrames));
     print(transition, on);
   }
   return absl::OkStatus();
 }
 
-absl::Status Run(std::vector<std::string> arguments) {
-  const TemporaryFolder folder;
-  std::filesystem::path pack = folder / "field.afar";
-  const bool only_writes = arguments.size() >= 2 && arguments[0] == "--pack";
-  if (only_writes) {
-    pack = arguments[1];
-    arguments.erase(arguments.begin(), arguments.begin() + 2);
-  }
-  AFAR_ASSIGN_OR_RETURN(SceneSource field, Field(arguments));
+absl::Status Write(const std::vector<std::string>& files, uint32_t columns, uint32_t rows,
+                   uint32_t shadow_resolution, const std::filesystem::path& pack) {
+  AFAR_ASSIGN_OR_RETURN(SceneSource field, Field(files, columns, rows));
+  const v1::Recipe recipe = RecipeOf(
+      absl::StrCat("lod { simplify: TOGGLE_ON } shadow { resolution: ", shadow_resolution, " }"));
   Progress silent;
   const absl::Time started = absl::Now();
-  AFAR_RETURN_IF_ERROR(
-      Compile(std::move(field), "field", RecipeOf("shadow { resolution: 4096 }"), pack, silent));
+  AFAR_RETURN_IF_ERROR(Compile(std::move(field), "field", recipe, pack, silent));
   AFAR_ASSIGN_OR_RETURN(const v1::SceneInfo info, Scene::Peek(pack, "field"));
-  absl::PrintF("%d triangles, in up to %d levels that take %d bytes; compiled in %.1f s\n",
-               info.triangles(), info.lod().max_levels(), info.lod().bytes(),
+  absl::PrintF("%d copies, %d triangles; up to %d levels in %d bytes; compiled in %.1f s\n",
+               columns * rows, info.triangles(), info.lod().max_levels(), info.lod().bytes(),
                absl::ToDoubleSeconds(absl::Now() - started));
-  if (only_writes) return absl::OkStatus();
+  return absl::OkStatus();
+}
 
-  absl::PrintF("%-8s %-17s %10s %9s %11s %7s %8s\n", "drawn by", "levels", "million", "frame ms",
-               "visibility", "lod", "speed-up");
-  AFAR_RETURN_IF_ERROR(Compare(pack, BackendKind::kCpu, "rays"));
-  AFAR_RETURN_IF_ERROR(Compare(pack, BackendKind::kCpu, "raster"));
-  return Compare(pack, BackendKind::kEgl, "raster");
+absl::Status CompareAll(const Flight& flight) {
+  absl::PrintF("%-8s %-17s %10s %9s %11s %7s %8s %9s\n", "drawn by", "levels", "million",
+               "frame ms", "visibility", "lod", "speed-up", "CPU ratio");
+  AFAR_RETURN_IF_ERROR(Compare(flight, BackendKind::kCpu, "rays"));
+  AFAR_RETURN_IF_ERROR(Compare(flight, BackendKind::kCpu, "raster"));
+  return Compare(flight, BackendKind::kEgl, "raster");
+}
+
+absl::Status Run(const std::vector<std::string>& arguments) {
+  if (arguments.size() >= 2 && arguments[0] == "--pack") {
+    return Write({arguments.begin() + 2, arguments.end()}, 50, 80, 4096, arguments[1]);
+  }
+  // A real shadow map of so many triangles would take longer than all the rest.
+  const TemporaryFolder folder;
+  const std::filesystem::path pack = folder / "field.afar";
+  AFAR_RETURN_IF_ERROR(Write(arguments, 4, 4, kLeastShadowResolution, pack));
+  AFAR_RETURN_IF_ERROR(CompareAll({pack, 1}));
+  AFAR_RETURN_IF_ERROR(Write(arguments, 50, 80, kLeastShadowResolution, pack));
+  return CompareAll({pack, 6});
 }
 
 }  // namespace

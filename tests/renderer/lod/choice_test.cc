@@ -91,6 +91,38 @@ TEST(LodChoiceTest, ACutOrAResizeLeavesNoTransition) {
   }
 }
 
+TEST(LodChoiceTest, ATransitionIsSkippedOutOfViewAndQuickenedFarPastTheLimit) {
+  const TestScene scene = BallAndBox();
+  const auto frames_to_finest = [&](const std::string& camera, double max_error) {
+    LodViewer viewer(scene, Drawer::kRaster, From(6) + camera);
+    viewer.Draw("");
+    EXPECT_TRUE(IsBox(viewer));
+    const size_t frames =
+        viewer.Settle(absl::StrCat("set=lod.max_error_pixels=", max_error)).size();
+    EXPECT_FALSE(IsBox(viewer));
+    return frames;
+  };
+  EXPECT_EQ(frames_to_finest("", 0.5), 34);
+  EXPECT_EQ(frames_to_finest("", 0.1), 9);
+  EXPECT_EQ(frames_to_finest("target=0,0,20", 0.5), 1);
+}
+
+TEST(LodChoiceTest, ItSurvivesExtremeSettingsAndCameras) {
+  const TestScene scene = BallAndBox("importance: 0.001");
+  for (const char* options :
+       {"set=lod.transition_frames=2 set=lod.max_error_pixels=64", "set=lod.hysteresis=0.9",
+        "set=lod.selector=fixed set=lod.fixed_level=31",
+        "set=lod.selector=fixed set=lod.fixed_level=0.5",
+        "set=lod.selector=size set=lod.size_pixels=1 ortho=1000"}) {
+    LodViewer viewer(scene, Drawer::kRaster, absl::StrCat("size=9x5 target=0,0,-1e9 ", options));
+    for (const char* eye : {"0,0,0", "0,0,0.2", "0,0,1", "0,0,1.2", "0,0,1e7", "1e3,0,1e7"}) {
+      for (const Colors& frame : viewer.Settle(absl::StrCat("eye=", eye))) {
+        ASSERT_TRUE(IsFinite(Mean(frame))) << options << " " << eye;
+      }
+    }
+  }
+}
+
 TEST(LodChoiceTest, FourThousandInstancesDrawEvenFramesAndComeToRestAsAStill) {
   const TestScene scene(Field(), "lod { simplify: TOGGLE_ON } shadow { resolution: 16 }");
   LodViewer viewer(scene, Drawer::kRaster, "size=160x90 set=lod.max_error_pixels=0.2");
@@ -135,7 +167,7 @@ TEST(LodChoiceTest, ByDefaultItServesOnlyColourWhereTrianglesOutnumberPixels) {
                                              {"size=32x32 set=lod.use=on mode=reference", false}};
   for (const auto& [options, has_levels] : views) {
     Renderer renderer(scene.scene());
-    ASSERT_OK(renderer.SetView(ViewOf(options)));
+    ASSERT_OK(renderer.SetView(ViewOf("set=lod.max_error_pixels=8 " + options)));
     ASSERT_OK(renderer.RenderFrame());
     EXPECT_EQ(renderer.last_frame()->has_levels, has_levels) << options;
   }
