@@ -12,7 +12,7 @@ constexpr uint32_t kOverviewSide = 512;
 constexpr uint32_t kLargestUntiledSide = 2048;
 
 // With a longer radius, most samples would fall beside the picture.
-constexpr float kGuessLimitInPictureHeights = 0.5f;
+constexpr float kGuessLimitInPictureHeights = 0.75f;
 
 // In 16 frames each pixel is a point once, or four times.
 Vec2Of<uint32_t> PhaseOf(uint32_t sample) {

@@ -76,50 +76,91 @@ struct SpreadAmbientKernel {
 
   template <class F>
   AFAR_HD void Run(uint32_t first) const {
-    using U = UintOf<F>;
+    // Wide lanes take a whole block at its first item, so that its halves share their points and
+    // their waits overlap.
+    constexpr uint32_t kItems = kLaneCount<F> == 1 ? 1 : kBlockPixels;
+    constexpr uint32_t kPackets = kItems / kLaneCount<F>;
+    if (first % kItems != 0) return;
     Prefetch(first / kBlockPixels);
-    const F depth = LoadPixels<F>(visibility, &VisibilityBlock::depth, first);
-    if (!Any(depth > 0.0f)) return;
-    const Vec3Of<F> open_sky = daylight.Ambient(LoadSurface<F>(surfaces, first).normal);
     const Vec2Of<uint32_t> corner = pixels.Pixel<float>(first);
-    const Vec2Of<U> pixel = {(LaneIndex<F>() & 3U) + corner.x, (LaneIndex<F>() >> 2U) + corner.y};
-    const Vec3Of<F> position = camera.RayAt(ToFloat(pixel.x), ToFloat(pixel.y)).At(depth);
-    const F squared_slack = Square(grid.slack.At(depth));
+    Packet<F> packets[kPackets];
+    MaskOf<F> hit = false;
+    ForEach(packets, [&](Packet<F>& packet, uint32_t item) AFAR_INLINE_LAMBDA {
+      const UintOf<F> within = LaneIndex<F>() + item;
+      const Vec2Of<UintOf<F>> pixel = {(within & 3U) + corner.x, (within >> 2U) + corner.y};
+      const F depth = LoadPixels<F>(visibility, &VisibilityBlock::depth, first + item);
+      hit = hit || depth > 0.0f;
+      packet = {AmongPoints(pixel),
+                depth,
+                camera.RayAt(ToFloat(pixel.x), ToFloat(pixel.y)).At(depth),
+                Square(grid.slack.At(depth)),
+                {},
+                {},
+                0.0f};
+    });
+    if (!Any(hit)) return;
 
-    // The lanes lie within a few points, so all take each of those in turn, with no gather.
-    constexpr uint32_t kLastLane = kLaneCount<F> - 1;
-    const Vec2Of<U> at = AmongPoints(pixel);
+    // The pixels lie within a few points, so all take each of those in turn, with no gather.
     const Vec2Of<uint32_t> low = AmongPoints(corner);
-    const Vec2Of<uint32_t> high =
-        AmongPoints(Vec2Of<uint32_t>{corner.x + (kLastLane & 3U), corner.y + (kLastLane >> 2U)});
-    const auto tent = [](U place, uint32_t point) AFAR_INLINE_LAMBDA {
-      return Max(float{kParts} - Abs(ToFloat(place - point * kParts)), F(0.0f));
-    };
-    Vec3Of<F> hidden = {};
-    Vec3Of<F> bounce = {};
-    F total = 0.0f;
+    const Vec2Of<uint32_t> high = AmongPoints(Vec2Of<uint32_t>{
+        corner.x + (kItems - 1) % kBlockSide, corner.y + (kItems - 1) / kBlockSide});
     for (uint32_t row = low.y / kParts; row * kParts < high.y + kParts; ++row) {
-      const F row_weight = tent(at.y, row) * squared_slack;
       for (uint32_t column = low.x / kParts; column * kParts < high.x + kParts; ++column) {
-        const uint32_t point = row * grid.Stride() + column;
-        const float point_depth = pool.Depth<float>(grid, point);
-        if (!(point_depth > 0)) continue;
-        // The plane of a point on an outline passes through all that lies behind it.
-        const F apart = Max(
-            Square(Dot(Splat<F>(planes.normal.At<float>(point)), position) - planes.offset[point]),
-            Square((depth - point_depth) * 0.03f));
-        const F weight = row_weight * tent(at.x, column) / (squared_slack + apart + 1e-30f);
-        hidden += Splat<F>(light.hidden.At<float>(point)) * weight;
-        bounce += Splat<F>(light.bounce.At<float>(point)) * weight;
-        total = total + weight;
+        if (!(pool.Depth<float>(grid, row * grid.Stride() + column) > 0)) continue;
+        ForEach(packets,
+                [&](Packet<F>& packet, uint32_t) AFAR_INLINE_LAMBDA { Take(column, row, packet); });
       }
     }
-    const F scale = 1.0f / Max(total, F(1e-20f));
-    StoreValue(PackRgb9e5(open_sky + (bounce - open_sky * hidden) * scale), ambient, first);
+    ForEach(packets, [&](Packet<F>& packet, uint32_t item) AFAR_INLINE_LAMBDA {
+      const F scale = 1.0f / Max(packet.total, F(1e-30f));
+      const Vec3Of<F> open_sky = daylight.Ambient(LoadSurface<F>(surfaces, first + item).normal);
+      const Vec3Of<F> change = (packet.bounce - open_sky * packet.hidden) * scale;
+      StoreValue(PackRgb9e5(open_sky + change), ambient, first + item);
+    });
   }
 
  private:
   static constexpr uint32_t kParts = 32;
+
+  template <class F>
+  struct Packet {
+    Vec2Of<UintOf<F>> at;  // See AmongPoints().
+    F depth;
+    Vec3Of<F> position;
+    F squared_slack;
+    // Weighted sums.
+    Vec3Of<F> hidden;
+    Vec3Of<F> bounce;
+    F total;
+  };
+
+  // `visit` also gets the packet's first item, counted from that of the first packet.
+  template <class F, size_t kCount, class Visit>
+  AFAR_HD static void ForEach(Packet<F> (&packets)[kCount], Visit visit) {
+    static_assert(kCount <= 2);
+    visit(packets[0], 0U);
+    if constexpr (kCount == 2) visit(packets[1], kLaneCount<F>);
+  }
+
+  template <class F>
+  AFAR_HD void Take(uint32_t column, uint32_t row, Packet<F>& packet) const {
+    const auto tent = [](UintOf<F> place, uint32_t middle) AFAR_INLINE_LAMBDA {
+      return Max(float{kParts} - Abs(ToFloat(place - middle * kParts)), F(0.0f));
+    };
+    const uint32_t point = row * grid.Stride() + column;
+    // The plane of a point on an outline passes through all that lies behind it.
+    const F apart = Max(Square(Dot(Splat<F>(planes.normal.At<float>(point)), packet.position) -
+                               planes.offset[point]),
+                        Square((packet.depth - pool.Depth<float>(grid, point)) * 0.03f));
+    // About slack^2 / (slack^2 + apart), with no division: a float's bits are near its logarithm.
+    const UintOf<F> fall =
+        FloatBits(packet.squared_slack + apart) - FloatBits(packet.squared_slack);
+    const F likeness = FloatFromBits(FloatBits(1.0f) - Min(fall, UintOf<F>(40U << 23U)));
+    const F weight = tent(packet.at.x, column) * tent(packet.at.y, row) * likeness;
+    packet.hidden += Splat<F>(light.hidden.At<float>(point)) * weight;
+    packet.bounce += Splat<F>(light.bounce.At<float>(point)) * weight;
+    packet.total = packet.total + weight;
+  }
 
   // A pixel's column and row in the grid of points, in parts of a point. It is nudged off the
   // grid's lines, where it would have fewer points to choose from.
@@ -137,7 +178,7 @@ struct SpreadAmbientKernel {
   // Only one line of each block is read, and a processor does not foresee such strides.
   AFAR_HD void Prefetch([[maybe_unused]] uint32_t block) const {
 #ifndef __CUDACC__
-    const uint32_t ahead = Min(block + 8, pixels.BlockCount() - 1);
+    const uint32_t ahead = Min(block + 6, pixels.BlockCount() - 1);
     __builtin_prefetch(visibility[ahead].depth);
     __builtin_prefetch(surfaces[ahead].normal);
 #endif

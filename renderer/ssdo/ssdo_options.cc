@@ -36,10 +36,10 @@ SsdoOptions SsdoOptions::Of(const v1::View& view, Quality quality, const SsdoSce
       .light_resolution = settings.light_resolution(),
   };
   if (mode != v1::SSDO_MODE_NONE) {
-    options.directions = Min(GivenOr(settings.directions(), ByQuality(quality, 8U, 16U, 8U)),
+    options.directions = Min(GivenOr(settings.directions(), ByQuality(quality, 4U, 8U, 8U)),
                              kMostSamples / options.steps);
   }
-  if (options.bounce_strength > 0) options.sender_directions = (options.directions + 3) / 4;
+  if (options.bounce_strength > 0) options.sender_directions = (options.directions + 7) / 8;
   // Shadows at every pixel need blockers at every pixel.
   options.depth_spacing = options.repairs_sun || settings.contact_shadows() ? 1 : options.spacing;
   return options;

@@ -186,9 +186,8 @@ void AddSsdoPassNeeds(const v1::View& view, const SsdoOptions& options, MethodNe
   constexpr uint32_t kBytesPerPoint = ShadedArrays::kCount * sizeof(float);
   needs.bytes_per_pixel +=
       uint32_t{sizeof(uint32_t)} + (kBytesPerPoint - 1) / Square(options.spacing) + 1;
-  // Another quality may have twice the directions.
   needs.bytes += ShadedArrays::FloatsFor(PaddingPoints(view, options.spacing)) * sizeof(float) +
-                 sizeof(SampleTableRow) * 2 * TableRows(options) +
+                 sizeof(SampleTableRow) * TableRows(options) +
                  sizeof(uint32_t) * SmoothSky::kTexels;
 }
 

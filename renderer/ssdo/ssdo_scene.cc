@@ -26,7 +26,9 @@ float SsdoScene::BoundingRadius() const {
 float SsdoScene::GuessedRadius() const {
   std::call_once(guessed_, [&] {
     const float size = BoundingRadius();
-    guessed_radius_ = has_triangles() ? Clamp(PeakSpacing(mesh()), size / 32, size / 4) : size / 8;
+    // The fade and the growing steps leave about half of a radius in full effect.
+    guessed_radius_ =
+        has_triangles() ? Clamp(2 * PeakSpacing(mesh()), size / 16, size / 3) : size / 8;
   });
   return guessed_radius_;
 }
