@@ -17,6 +17,7 @@ struct HardShadowRule {
   // the texel's centre.
   float retention;
   float certain_pixels;
+  float blur_pixels;       // What reading the history between its pixels counts as, as motion.
   bool follows_instances;  // Whether their motion raises the weight.
   float sun_radians;       // How far the sun has turned since the history's last frame.
 };
@@ -78,7 +79,7 @@ struct HardShadowKernel {
     HardShadowState<F> next = Blended(past, test, look_up, pixel / texel);
 
     // No caster is further away than the point's depth. In metres.
-    F travel = receiver.depth * rule.sun_radians;
+    F travel = receiver.depth * rule.sun_radians + pixel * rule.blur_pixels;
     if (rule.follows_instances) {
       const UintOf<F> caster = map.CasterAt(receiver.NearestTexel(), is_shadowed);
       const UintOf<F> own =

@@ -20,6 +20,8 @@ constexpr float kMostSunStep = Radians(0.25f);
 constexpr float kMovingMemoryFrames = 8;
 // Under anti-aliasing, a test this near counts in full: the pixel shows a mean over its area.
 constexpr float kCertainPixels = 0.3f;
+// Each reprojection blurs the history, which soon undoes its gain where texels are pixel-sized.
+constexpr float kBlurPixels = 0.2f;
 
 bool IsOutput(const v1::View& view) { return view.aov() == v1::AOV_SHADOW; }
 
@@ -38,9 +40,9 @@ HardShadowRule RuleOf(const Frame& frame) {
   };
   if (settings.blend() == v1::HARD_SHADOW_BLEND_CONFIDENCE) rule.blend = kConfidence;
   if (settings.blend() == v1::HARD_SHADOW_BLEND_CONSTANT) rule.blend = kConstant;
-  if (rule.blend == kMean && frame.view.settings().refine().anti_aliasing()) {
-    rule.certain_pixels = kCertainPixels;
-  }
+  if (rule.blend != kMean) return rule;
+  if (frame.view.settings().refine().anti_aliasing()) rule.certain_pixels = kCertainPixels;
+  if (frame.history.camera_moved) rule.blur_pixels = kBlurPixels;
   return rule;
 }
 
@@ -107,7 +109,7 @@ class HardShadowPass final : public Pass {
 
 uint32_t HardShadowMapSide(const v1::View& view, Quality quality, uint32_t pixels) {
   const uint32_t side =
-      ByQuality(quality, std::clamp(pixels * 5 / 8, 256U, 1024U), std::clamp(pixels, 384U, 1536U),
+      ByQuality(quality, std::clamp(pixels * 5 / 8, 512U, 1024U), std::clamp(pixels, 512U, 1536U),
                 std::clamp(pixels * 2, 512U, 2048U));
   return GivenOr(view.settings().hard_shadows().resolution(), side);
 }

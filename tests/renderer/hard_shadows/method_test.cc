@@ -97,12 +97,17 @@ TEST(HardShadowMethod, AgreesWithRaysOnTheEglBackEnd) {
 }
 
 // The pack's maps are the yardstick, with the sun where they were made for.
-TEST(HardShadowMethod, MatchesAFineStoredMapOnVoxelsAndGlass) {
+TEST(HardShadowMethod, MatchesAFineStoredMapInEveryModeAndOnGlass) {
   SceneSource source = RandomScene(6);
   AddObject(source, Quad({-3, 0.2f, 0}, {0, 0, 3}, {6, 0, 0}),
             {.base_color = {0.9f, 0.9f, 0.9f}, .roughness = 1, .transmission = 0.3f});
-  const TestScene scene(std::move(source), "shadow { resolution: 2048 } voxel { resolution: 256 }");
-  for (const char* mode : {"mode=mesh", "mode=voxel"}) {
+  const TestScene scene(std::move(source),
+                        "shadow { resolution: 2048 } voxel { resolution: 256 } "
+                        "bake { kind: BAKE_KIND_SUN_PATH parameter_samples: 2 texture_resolution: "
+                        "32 views: 2 image_resolution: 8 } "
+                        "sun { path { shadow_maps: 3 shadow_resolution: 64 } }");
+  for (const char* mode :
+       {"mode=mesh", "mode=voxel", "mode=baked", "mode=mesh set=ssdo.enabled=true"}) {
     const auto picture = [&](const char* options) {
       return scene.Display(absl::StrCat(kView, mode, " set=refine.samples=32 ", options));
     };
