@@ -5,7 +5,7 @@
 // For each way of blending, it prints the share of pixels that differ visibly from frame 300's:
 // from an empty history, and after a turn of the camera. The last column compares frame 300's sun
 // visibility with rays, in a scene with no glass. The options are words such as size=640x360 or
-// set=hard_shadows.rotate=true.
+// set=hard_shadows.rotate=true. Frame 0 also counts the textures, which sharpen once at rest.
 
 #include <absl/strings/str_format.h>
 
