@@ -10,6 +10,8 @@ namespace {
 
 // The steps decide how many blockers are found, and so the look. All qualities take as many.
 constexpr uint32_t kSteps = 4;
+// Once the back of a wall is known, a long step passes right through it.
+constexpr uint32_t kStepsBehindWalls = 16;
 constexpr uint32_t kMostSamples = 1024;  // Of one point in one frame.
 
 }  // namespace
@@ -20,12 +22,14 @@ SsdoOptions SsdoOptions::Of(const v1::View& view, Quality quality, const SsdoSce
   const bool is_mesh = view.mode() == v1::MODE_MESH;
   const bool has_shadows = view.settings().shadow().enabled();
   const bool bounces = mode == v1::SSDO_MODE_UNSPECIFIED || mode == v1::SSDO_MODE_BOUNCE;
+  const uint32_t layers = is_mesh ? settings.layers() : 1;
+  const bool knows_backs = layers > 1 || settings.cameras() > 0;
   SsdoOptions options = {
       .is_colored = mode != v1::SSDO_MODE_AMBIENT,
       .bounce_strength = bounces ? settings.bounce_strength() : 0,
-      .steps = GivenOr(settings.steps(), kSteps),
+      .steps = GivenOr(settings.steps(), knows_backs ? kStepsBehindWalls : kSteps),
       .spacing = std::bit_floor(GivenOr(settings.spacing(), ByQuality(quality, 4U, 4U, 2U))),
-      .layers = is_mesh ? settings.layers() : 1,
+      .layers = layers,
       .cameras = settings.cameras(),
       .camera_resolution = settings.camera_resolution(),
       .has_glass = is_mesh && scene.has_glass(),

@@ -28,7 +28,7 @@ float SsdoScene::GuessedRadius() const {
     const float size = BoundingRadius();
     // The fade and the growing steps leave about half of a radius in full effect.
     guessed_radius_ =
-        has_triangles() ? Clamp(2 * PeakSpacing(mesh()), size / 16, size / 3) : size / 8;
+        has_triangles() ? Clamp(2 * PeakSpacing(mesh()), size / 16, size / 3) : size / 4;
   });
   return guessed_radius_;
 }

@@ -128,7 +128,7 @@ TEST(SsdoMethod, TheEglBackEndAgrees) {
   const TestScene scene(Arcade());
   const auto egl =
       Must(Scene::Open(scene.pack_path(), "egl", Must(StartBackend(BackendKind::kEgl))));
-  for (const char* settings : {"", "layers=2 cameras=2 camera_resolution=256"}) {
+  for (const char* settings : {"", "layers=2", "cameras=2 camera_distance=0.3"}) {
     const std::string view =
         absl::StrCat(kArcadeView, "size=160x90 set=refine.samples=1", SsdoWith(settings));
     Renderer renderer(egl);
