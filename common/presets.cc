@@ -33,7 +33,11 @@ absl::Status ApplyRange(Message& message, const FieldDescriptor* field, const st
   const double value = field->cpp_type() == FieldDescriptor::CPPTYPE_UINT32
                            ? static_cast<double>(reflection->GetUInt32(message, field))
                            : static_cast<double>(reflection->GetFloat(message, field));
-  if (value >= range.min() && value <= range.max()) return absl::OkStatus();
+  // A float cannot hold a limit such as 0.01, so the nearest that it can counts.
+  const auto held = [&](double limit) {
+    return field->cpp_type() == FieldDescriptor::CPPTYPE_FLOAT ? static_cast<float>(limit) : limit;
+  };
+  if (value >= held(range.min()) && value <= held(range.max())) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrFormat("%s%s is %.10g, but must be from %.10g to %.10g", prefix, field->name(),
                       value, range.min(), range.max()));

@@ -1098,6 +1098,306 @@ components:
           type: integer
           format: int64
           minimum: 0
+    GlareDiffraction:
+      description: 'The wave optics between the pupil and the retina. `GLARE_DIFFRACTION_UNSPECIFIED`:
+        Fresnel diffraction. `GLARE_DIFFRACTION_FRESNEL`: Fresnel diffraction: the eye is slightly
+        out of focus. `GLARE_DIFFRACTION_FRAUNHOFER`: Fraunhofer diffraction: the eye is in
+        perfect focus.'
+      type: string
+      enum:
+      - GLARE_DIFFRACTION_UNSPECIFIED
+      - GLARE_DIFFRACTION_FRESNEL
+      - GLARE_DIFFRACTION_FRAUNHOFER
+    GlareLayer:
+      description: 'The parts of the eye that scatter light. The pupil''s edge always does.
+        `GLARE_LAYER_UNSPECIFIED`: All of them. `GLARE_LAYER_ALL`: All of them. `GLARE_LAYER_PUPIL`:
+        A clear pupil. `GLARE_LAYER_CORNEA`: The cells of the cornea, which stand still. `GLARE_LAYER_LENS_FIBRES`:
+        The fibres of the lens, which make the coloured ring. `GLARE_LAYER_LENS_PARTICLES`:
+        The particles in the lens, which make trembling needles. `GLARE_LAYER_VITREOUS`: The
+        particles in the vitreous, which make drifting needles. `GLARE_LAYER_LASHES`: The lids
+        and lashes, which make streaks.'
+      type: string
+      enum:
+      - GLARE_LAYER_UNSPECIFIED
+      - GLARE_LAYER_ALL
+      - GLARE_LAYER_PUPIL
+      - GLARE_LAYER_CORNEA
+      - GLARE_LAYER_LENS_FIBRES
+      - GLARE_LAYER_LENS_PARTICLES
+      - GLARE_LAYER_VITREOUS
+      - GLARE_LAYER_LASHES
+    GlareSettings:
+      description: 'The glare of a living eye: bloom, fine needles, a coloured ring, and streaks
+        from the lashes.'
+      type: object
+      required:
+      - show
+      - layer
+      - diffraction
+      - spreading
+      properties:
+        enabled:
+          description: Surrounds bright lights with glare, which makes them look brighter.
+          type: boolean
+        strength:
+          description: Multiplies the share of the light that the eye scatters.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        radius:
+          description: How far the glare reaches from a light, as a share of the picture's height.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        animated:
+          description: Lets the glare pulse and drift. A stream then keeps sending frames while
+            the camera rests.
+          type: boolean
+        sun:
+          description: Makes the sun glare when it is in view.
+          type: boolean
+        threshold:
+          description: Only light above this luminance glares. White paper in the sun has about
+            1.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        squint:
+          description: How far the lids are held shut. Lashes in front of the pupil draw long
+            streaks.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        blinks_per_minute:
+          description: How often the eye blinks, on average.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        tilt_degrees:
+          description: Tilts the lids and lashes, and so their streaks, clockwise, in degrees.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        seed:
+          description: Each number gives another eye.
+          type: integer
+          format: int64
+          minimum: 0
+        show:
+          description: What takes the place of the picture.
+          allOf:
+          - $ref: '#/components/schemas/GlareShow'
+        layer:
+          description: Leaves one part of the eye alone in the light's way.
+          allOf:
+          - $ref: '#/components/schemas/GlareLayer'
+        pupil_millimetres:
+          description: The pupil's mean diameter, in millimetres. 0 lets it adapt to the picture.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        white_luminance:
+          description: How bright a white of 1 is to the adapting pupil, in candelas per square
+            metre.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        adaptation_seconds:
+          description: How long the pupil takes to follow a change of brightness, in seconds.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        hippus:
+          description: How strongly the pupil pulses.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        head_motion:
+          description: How strongly a turn of the camera stirs the vitreous.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        eye_scale:
+          description: Multiplies the size of the eye. A larger one has finer needles.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        particle_scale:
+          description: Multiplies the size of all particles. Larger ones scatter more light,
+            less far.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        cornea_particles:
+          description: The number of cells in the cornea.
+          type: integer
+          format: int64
+          minimum: 0
+        lens_particles:
+          description: The number of particles in the lens.
+          type: integer
+          format: int64
+          minimum: 0
+        lens_fibres:
+          description: The number of fibres around the core of the lens. More make a wider ring.
+          type: integer
+          format: int64
+          minimum: 0
+        vitreous_particles:
+          description: The number of particles in the vitreous.
+          type: integer
+          format: int64
+          minimum: 0
+        lashes:
+          description: The number of lashes on the upper lid. The lower has half as many.
+          type: integer
+          format: int64
+          minimum: 0
+        diffraction:
+          description: The wave optics between the pupil and the retina.
+          allOf:
+          - $ref: '#/components/schemas/GlareDiffraction'
+        defocus_dioptres:
+          description: How far the eye is out of focus under Fresnel diffraction, in dioptres.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        vitreous_planes:
+          description: Above 1, the vitreous scatters from this many depths, and not from the
+            plane of the pupil.
+          type: integer
+          format: int64
+          minimum: 0
+        sharp_core:
+          description: Leaves the light at the centre of the glare in its pixel. Without this,
+            the picture blurs.
+          type: boolean
+        spreading:
+          description: How the glare of a point is laid over the picture.
+          allOf:
+          - $ref: '#/components/schemas/GlareSpreading'
+        billboards:
+          description: The most spots that get a billboard.
+          type: integer
+          format: int64
+          minimum: 0
+        loop_frames:
+          description: Above 0, the eye is simulated at only this many moments, which then play
+            in a loop.
+          type: integer
+          format: int64
+          minimum: 0
+        loop_seconds:
+          description: The length of that loop, in seconds.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        pattern_texels:
+          description: The side of the diffraction pattern, in texels, rounded up to a power
+            of two from 128. 0 leaves it to the quality preset.
+          type: integer
+          format: int64
+          minimum: 0
+        radius_cells:
+          description: The most cells along the glare's radius. A cell is one pixel or more.
+            0 leaves it to the quality preset.
+          type: integer
+          format: int64
+          minimum: 0
+        wavelengths:
+          description: The number of wavelengths that make up white light. 0 leaves it to the
+            quality preset.
+          type: integer
+          format: int64
+          minimum: 0
+    GlareShow:
+      description: 'What takes the place of the picture. `GLARE_SHOW_UNSPECIFIED`: The picture
+        with its glare. `GLARE_SHOW_PICTURE`: The picture with its glare. `GLARE_SHOW_SCATTERED`:
+        The scattered light alone. `GLARE_SHOW_APERTURE`: The pupil, with all that lies in the
+        light''s way. `GLARE_SHOW_SPREAD`: The glare of one white point.'
+      type: string
+      enum:
+      - GLARE_SHOW_UNSPECIFIED
+      - GLARE_SHOW_PICTURE
+      - GLARE_SHOW_SCATTERED
+      - GLARE_SHOW_APERTURE
+      - GLARE_SHOW_SPREAD
+    GlareSpreading:
+      description: 'How the glare of a point is laid over the picture. `GLARE_SPREADING_UNSPECIFIED`:
+        Convolution. `GLARE_SPREADING_CONVOLUTION`: Every pixel glares, so that the shape of
+        a light shows in its glare. `GLARE_SPREADING_BILLBOARDS`: Only the brightest spots glare,
+        each as one point.'
+      type: string
+      enum:
+      - GLARE_SPREADING_UNSPECIFIED
+      - GLARE_SPREADING_CONVOLUTION
+      - GLARE_SPREADING_BILLBOARDS
+    HardShadowBlend:
+      description: 'How a frame''s shadow test joins those of earlier frames. A test''s confidence
+        is 1 at the centre of a texel and 0 at its border. `HARD_SHADOW_BLEND_UNSPECIFIED`:
+        The renderer''s choice. `HARD_SHADOW_BLEND_MEAN`: The mean of all tests, weighted by
+        a power of their confidence. It settles soonest. `HARD_SHADOW_BLEND_CONFIDENCE`: A power
+        of the test''s confidence is the share of the history that it replaces. `HARD_SHADOW_BLEND_CONSTANT`:
+        Each test replaces the same share. Edges grow smooth, but not sharp.'
+      type: string
+      enum:
+      - HARD_SHADOW_BLEND_UNSPECIFIED
+      - HARD_SHADOW_BLEND_MEAN
+      - HARD_SHADOW_BLEND_CONFIDENCE
+      - HARD_SHADOW_BLEND_CONSTANT
+    HardShadowMap:
+      description: 'How the texels of the live shadow map are spread. `HARD_SHADOW_MAP_UNSPECIFIED`:
+        The renderer''s choice. `HARD_SHADOW_MAP_UNIFORM`: Evenly over what is in view. `HARD_SHADOW_MAP_PERSPECTIVE`:
+        More densely near the camera (a light space perspective map).'
+      type: string
+      enum:
+      - HARD_SHADOW_MAP_UNSPECIFIED
+      - HARD_SHADOW_MAP_UNIFORM
+      - HARD_SHADOW_MAP_PERSPECTIVE
+    HardShadowSettings:
+      description: Sun shadows from a small map that is drawn anew in each frame, and sharpen
+        over the frames.
+      type: object
+      required:
+      - use
+      - map
+      - blend
+      properties:
+        use:
+          description: Left to the renderer, they take over when the sun is where the pack holds
+            no shadows for it.
+          allOf:
+          - $ref: '#/components/schemas/Toggle'
+        resolution:
+          description: The side of the map, in texels. 0 follows the picture's size and the
+            quality.
+          type: integer
+          format: int64
+          minimum: 0
+        pcf:
+          description: Tests 3x3 texels, which leaves edges slightly soft.
+          type: boolean
+        map:
+          description: How the map's texels are spread.
+          allOf:
+          - $ref: '#/components/schemas/HardShadowMap'
+        blend:
+          description: How each frame joins the earlier ones.
+          allOf:
+          - $ref: '#/components/schemas/HardShadowBlend'
+        power:
+          description: The power of the confidence while the view changes. Low is quick, and
+            high is sharp.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        power_step:
+          description: What each frame at rest adds to the power. 0 keeps it fixed.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        power_limit:
+          description: The power rises no further than this.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        constant_weight:
+          description: The share of each test in the constant blend. 1 gives a plain shadow
+            map.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        jitter:
+          description: Shifts the map by another part of a texel in each frame.
+          type: boolean
+        rotate:
+          description: Turns the map by another angle in each frame.
+          type: boolean
+        follow_motion:
+          description: Forgets earlier frames faster where shadows move, so that they leave
+            no trails.
+          type: boolean
     Intrinsics:
       description: 'A pinhole''s calibration, in pixels, as OpenCV has it: the centre of the
         top left pixel is (0, 0).'
@@ -1136,6 +1436,15 @@ components:
           description: Multiplies the light of the file's point, spot and directional lamps.
           allOf:
           - $ref: '#/components/schemas/Real'
+        sun_turn_degrees:
+          description: Turns the sun about the up axis from its place, counter-clockwise from
+            above, in degrees.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        sun_raise_degrees:
+          description: Raises the sun from its place, as far as the zenith, in degrees.
+          allOf:
+          - $ref: '#/components/schemas/Real'
     ListScenesResponse:
       description: The scenes on offer.
       type: object
@@ -1147,6 +1456,125 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/SceneInfo'
+    LodInfo:
+      description: The stored levels of detail. No other count includes them.
+      type: object
+      required:
+      - instances
+      - max_levels
+      - stored_triangles
+      - coarsest_triangles
+      - bytes
+      properties:
+        instances:
+          description: Instances that have levels.
+          type: integer
+          format: int64
+          minimum: 0
+        max_levels:
+          description: The most levels that one has, its own mesh included.
+          type: integer
+          format: int64
+          minimum: 0
+        stored_triangles:
+          description: Triangles of the coarser levels, as stored.
+          type: integer
+          format: int64
+          minimum: 0
+        coarsest_triangles:
+          description: Triangles as drawn, with every instance at its coarsest.
+          type: integer
+          format: int64
+          minimum: 0
+        bytes:
+          description: All that they add to the pack, in bytes.
+          type: integer
+          format: int64
+          minimum: 0
+    LodSelector:
+      description: 'What chooses an object''s level of detail. `LOD_SELECTOR_UNSPECIFIED`: Its
+        error. `LOD_SELECTOR_ERROR`: The coarsest level that lies within `max_error_pixels`
+        of the true surface. `LOD_SELECTOR_SIZE`: Its size on screen: level 1 below `size_pixels`,
+        and one more each time that halves. `LOD_SELECTOR_DISTANCE`: Its distance: level 1 beyond
+        `distance_metres`, and one more each time that doubles. `LOD_SELECTOR_FIXED`: Every
+        object gets `fixed_level`.'
+      type: string
+      enum:
+      - LOD_SELECTOR_UNSPECIFIED
+      - LOD_SELECTOR_ERROR
+      - LOD_SELECTOR_SIZE
+      - LOD_SELECTOR_DISTANCE
+      - LOD_SELECTOR_FIXED
+    LodSettings:
+      description: Simpler meshes for distant objects, in mesh mode, if the scene was compiled
+        with them.
+      type: object
+      required:
+      - use
+      - transition
+      - selector
+      properties:
+        use:
+          description: Draws simpler meshes in the distance. Left to the renderer, it does so
+            where there are far more triangles than pixels.
+          allOf:
+          - $ref: '#/components/schemas/Toggle'
+        max_error_pixels:
+          description: How far a simpler mesh may lie from the true surface, in pixels.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        show_levels:
+          description: 'Tints each object by its level: red for the finest, then yellow, green,
+            cyan, blue and magenta.'
+          type: boolean
+        transition:
+          description: How one level gives way to another.
+          allOf:
+          - $ref: '#/components/schemas/LodTransition'
+        transition_frames:
+          description: How long that takes, in frames.
+          type: integer
+          format: int64
+          minimum: 0
+        selector:
+          description: What chooses an object's level.
+          allOf:
+          - $ref: '#/components/schemas/LodSelector'
+        size_pixels:
+          description: 'When its size chooses: objects wider than this get their finest level,
+            in pixels.'
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        distance_metres:
+          description: 'When its distance chooses: objects nearer than this get their finest
+            level, in metres.'
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        fixed_level:
+          description: 'When the level is fixed: which, from 0 for the finest. A fraction holds
+            a transition there.'
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        hysteresis:
+          description: While the view moves, an object must be this share past the limit before
+            it gets a coarser level, so that it does not go to and fro.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        back_projection:
+          description: Follows the motion of the camera and of objects when two frames are merged.
+          type: boolean
+    LodTransition:
+      description: 'How one level of detail gives way to another. `LOD_TRANSITION_UNSPECIFIED`:
+        They take turns. `LOD_TRANSITION_FRAME_SEQUENTIAL`: They take turns from frame to frame,
+        and the two frames are merged. `LOD_TRANSITION_BLEND`: For comparison: both are drawn
+        in each frame, one of them translucent. `LOD_TRANSITION_SWITCH`: For comparison: at
+        once, which pops.'
+      type: string
+      enum:
+      - LOD_TRANSITION_UNSPECIFIED
+      - LOD_TRANSITION_FRAME_SEQUENTIAL
+      - LOD_TRANSITION_BLEND
+      - LOD_TRANSITION_SWITCH
     MemoryUse:
       description: A server's memory, in bytes.
       type: object
@@ -1278,6 +1706,7 @@ components:
       - samples
       - cameras
       - sets_time
+      - clock_hours
       properties:
         name:
           description: The key in `View.parameters`.
@@ -1324,6 +1753,12 @@ components:
         sets_time:
           description: Whether it sets the scene's clock.
           type: boolean
+        clock_hours:
+          description: 'If it is a time of day: the local clock at `min` and at `max`, in hours.
+            Otherwise empty.'
+          type: array
+          items:
+            $ref: '#/components/schemas/Real'
     ParameterKind:
       description: 'Which values a parameter takes. `PARAMETER_KIND_UNSPECIFIED`: What suits
         the thing that it varies: periodic for a full turn, discrete if it has labels, and otherwise
@@ -1363,6 +1798,28 @@ components:
           description: Distance along the view axis, in metres.
           allOf:
           - $ref: '#/components/schemas/Real'
+    QualityPreset:
+      description: 'How much work a frame gets. It chooses every setting that a view leaves
+        to it. `QUALITY_PRESET_UNSPECIFIED`: While the view changes, the best that the device
+        draws in time. At rest and in stills, the best. `QUALITY_PRESET_FAST`: The most frames
+        a second. `QUALITY_PRESET_BALANCED`: More samples, and anti-aliasing in motion. `QUALITY_PRESET_BEST`:
+        The best picture.'
+      type: string
+      enum:
+      - QUALITY_PRESET_UNSPECIFIED
+      - QUALITY_PRESET_FAST
+      - QUALITY_PRESET_BALANCED
+      - QUALITY_PRESET_BEST
+    QualitySettings:
+      description: The trade between speed and looks, for all methods at once.
+      type: object
+      required:
+      - preset
+      properties:
+        preset:
+          description: How much work a frame gets.
+          allOf:
+          - $ref: '#/components/schemas/QualityPreset'
     Real:
       description: A number, or the name of one that JSON cannot hold.
       oneOf:
@@ -1383,15 +1840,31 @@ components:
           format: int64
           minimum: 0
     RefineSettings:
-      description: Accumulation over the frames of a camera at rest.
+      description: Accumulation over frames.
       type: object
+      required:
+      - in_motion
       properties:
         samples:
           description: Samples per pixel of a converged picture. 0 means 16, or 256 in reference
-            mode.
+            mode, or what live shadows take to settle.
           type: integer
           format: int64
           minimum: 0
+        anti_aliasing:
+          description: Samples another point of each pixel in each frame. Without this, edges
+            stay jagged.
+          type: boolean
+        in_motion:
+          description: Carries earlier frames along while the view changes, so that edges are
+            smooth in motion too. The fast preset leaves this out.
+          allOf:
+          - $ref: '#/components/schemas/Toggle'
+        overscan:
+          description: Draws this much wider and higher than the picture, as a share of its
+            size, so that what comes into view has a history.
+          allOf:
+          - $ref: '#/components/schemas/Real'
     Role:
       description: 'What a caller may do. `ROLE_UNSPECIFIED`: Nothing. `ROLE_VIEWER`: List scenes,
         and get stills and video of them. `ROLE_ADMIN`: Also upload, compile and delete scenes.'
@@ -1498,6 +1971,10 @@ components:
           type: array
           items:
             type: string
+        lod:
+          description: The levels of detail, if there are any.
+          allOf:
+          - $ref: '#/components/schemas/LodInfo'
     SettingChoice:
       description: One value of a choice.
       type: object
@@ -1606,6 +2083,10 @@ components:
         fields'' comments to its users.'
       type: object
       properties:
+        quality:
+          description: The trade between speed and looks.
+          allOf:
+          - $ref: '#/components/schemas/QualitySettings'
         lights:
           description: The sun and the sky.
           allOf:
@@ -1638,6 +2119,30 @@ components:
           description: Baked mode.
           allOf:
           - $ref: '#/components/schemas/BakedSettings'
+        hard_shadows:
+          description: Sharp shadows for a sun that the pack holds none for.
+          allOf:
+          - $ref: '#/components/schemas/HardShadowSettings'
+        soft_shadows:
+          description: Shadows of a wide sun, drawn live.
+          allOf:
+          - $ref: '#/components/schemas/SoftShadowSettings'
+        lod:
+          description: Simpler meshes in the distance.
+          allOf:
+          - $ref: '#/components/schemas/LodSettings'
+        ssdo:
+          description: Shadows of the sky, and a bounce of light, over short distances.
+          allOf:
+          - $ref: '#/components/schemas/SsdoSettings'
+        glare:
+          description: The glare of a living eye around bright lights.
+          allOf:
+          - $ref: '#/components/schemas/GlareSettings'
+        visibility:
+          description: How the triangles in view are found.
+          allOf:
+          - $ref: '#/components/schemas/VisibilitySettings'
     ShadowFilter:
       description: 'How one frame reads the sun''s shadow map. `SHADOW_FILTER_UNSPECIFIED`:
         The renderer''s choice. `SHADOW_FILTER_NEAREST`: One texel. `SHADOW_FILTER_PCF`: 3x3
@@ -1747,6 +2252,213 @@ components:
           type: integer
           format: int64
           minimum: 0
+    SoftShadowDisplay:
+      description: 'What the picture shows. `SOFT_SHADOW_DISPLAY_UNSPECIFIED`: The lit scene.
+        `SOFT_SHADOW_DISPLAY_AGE`: How many samples each pixel has gathered: red for one, through
+        green for 16, to blue for 256. `SOFT_SHADOW_DISPLAY_READS`: How many values each pixel
+        read in this frame: blue for 2, through green for 18, to red for 50.'
+      type: string
+      enum:
+      - SOFT_SHADOW_DISPLAY_UNSPECIFIED
+      - SOFT_SHADOW_DISPLAY_AGE
+      - SOFT_SHADOW_DISPLAY_READS
+    SoftShadowSettings:
+      description: Shadows of a sun that is a wide disc, for any direction and for things that
+        move.
+      type: object
+      required:
+      - technique
+      - display
+      properties:
+        enabled:
+          description: Draws soft shadows live, in place of the pack's. Reference mode then
+            has the same sun.
+          type: boolean
+        radius_degrees:
+          description: The angular radius of the sun, in degrees. The real one has 0.27.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        resolution:
+          description: The side of each shadow map, in texels. 0 leaves it to the quality preset.
+            It is lowered if one frame's maps would have more texels than 256 of side 1024.
+          type: integer
+          format: int64
+          minimum: 0
+        technique:
+          description: How the visible share of the sun is found.
+          allOf:
+          - $ref: '#/components/schemas/SoftShadowTechnique'
+        maps_per_frame:
+          description: How many points of the sun get a shadow map in each frame. PCSS always
+            draws one.
+          type: integer
+          format: int64
+          minimum: 0
+        seed_samples:
+          description: A pixel with no history starts from a PCSS guess that counts as this
+            many samples. With 0 it starts from nothing.
+          type: integer
+          format: int64
+          minimum: 0
+        filter:
+          description: Smooths pixels that have few samples with their neighbours. What they
+            store is not changed.
+          type: boolean
+        filter_error:
+          description: Smoothing ends when a pixel's standard error falls below this share of
+            full sunlight.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        pcss_taps:
+          description: How many texels PCSS reads to find blockers, and then again to filter.
+          type: integer
+          format: int64
+          minimum: 0
+        display:
+          description: Shows how the method works in place of the scene.
+          allOf:
+          - $ref: '#/components/schemas/SoftShadowDisplay'
+    SoftShadowTechnique:
+      description: 'How the visible share of the sun''s disc is found. `SOFT_SHADOW_TECHNIQUE_UNSPECIFIED`:
+        Temporal. `SOFT_SHADOW_TECHNIQUE_TEMPORAL`: Each frame adds a point of the disc to what
+        earlier frames found. It converges to the truth. `SOFT_SHADOW_TECHNIQUE_PCSS`: For comparison:
+        percentage-closer soft shadows, which guess from one map at the disc''s centre. `SOFT_SHADOW_TECHNIQUE_ONE_FRAME`:
+        For comparison: the mean of one frame''s maps, from the same points in every frame.'
+      type: string
+      enum:
+      - SOFT_SHADOW_TECHNIQUE_UNSPECIFIED
+      - SOFT_SHADOW_TECHNIQUE_TEMPORAL
+      - SOFT_SHADOW_TECHNIQUE_PCSS
+      - SOFT_SHADOW_TECHNIQUE_ONE_FRAME
+    SsdoMode:
+      description: 'What nearby surfaces do to the sky''s light. `SSDO_MODE_UNSPECIFIED`: Coloured
+        shadows and a bounce. `SSDO_MODE_NONE`: Nothing. Contact shadows and the other extras
+        still work. `SSDO_MODE_AMBIENT`: Grey shadows, whatever part of the sky is hidden (ambient
+        occlusion). `SSDO_MODE_DIRECTIONAL`: Coloured shadows: each hidden direction takes its
+        own light away. `SSDO_MODE_BOUNCE`: Coloured shadows, and one bounce of light from what
+        casts them.'
+      type: string
+      enum:
+      - SSDO_MODE_UNSPECIFIED
+      - SSDO_MODE_NONE
+      - SSDO_MODE_AMBIENT
+      - SSDO_MODE_DIRECTIONAL
+      - SSDO_MODE_BOUNCE
+    SsdoSettings:
+      description: 'Screen-space directional occlusion: the sky''s shadows and a bounce of light,
+        from the picture''s own depths.'
+      type: object
+      required:
+      - mode
+      - repair
+      properties:
+        enabled:
+          description: Without this, the whole sky lights every surface of mesh and voxel mode.
+          type: boolean
+        mode:
+          description: What nearby surfaces do to the sky's light.
+          allOf:
+          - $ref: '#/components/schemas/SsdoMode'
+        radius_metres:
+          description: How far shadows and the bounce reach, in metres. 0 guesses it from the
+            scene's shapes.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        bounce_strength:
+          description: Multiplies the bounce.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        fade:
+          description: The outer share of the radius, over which shadows fade out.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        thickness:
+          description: How deep a surface is taken to be, over its distance from the point that
+            it shades. Large values draw dark halos.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        directions:
+          description: Directions tested from each point in each frame. 0 follows the quality.
+            A point takes no more than 1,024 samples in all.
+          type: integer
+          format: int64
+          minimum: 0
+        steps:
+          description: Samples along each direction. 0 means 4.
+          type: integer
+          format: int64
+          minimum: 0
+        spacing:
+          description: 'Pixels from one shaded point to the next: 1, 2 or 4. 0 follows the quality.'
+          type: integer
+          format: int64
+          minimum: 0
+        blur:
+          description: Blurs the samples' noise away along each surface.
+          type: boolean
+        layers:
+          description: Depth layers, in mesh mode. More than one find the backs of things, and
+            what they hide.
+          type: integer
+          format: int64
+          minimum: 0
+        cameras:
+          description: Extra cameras, which find what is hidden, edge-on or out of the picture.
+          type: integer
+          format: int64
+          minimum: 0
+        camera_distance:
+          description: How far they stand from the eye, in radii of the scene's bounding sphere.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        camera_turn_degrees:
+          description: They stand in a ring around the line of sight. This turns the first from
+            the right, in degrees.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        camera_lean_degrees:
+          description: Leans their offsets from the eye forwards, in degrees.
+          allOf:
+          - $ref: '#/components/schemas/Real'
+        camera_resolution:
+          description: The width and the height of their pictures, in pixels.
+          type: integer
+          format: int64
+          minimum: 0
+        repair:
+          description: Restores the shadows at the feet of things, which a shadow map's bias
+            loses. Left to the renderer, only the maps of the sky's lights and the bounce's
+            lights are repaired.
+          allOf:
+          - $ref: '#/components/schemas/Toggle'
+        contact_shadows:
+          description: Adds shadows of the sun and the lamps from the picture's own depths,
+            as long as the radius.
+          type: boolean
+        shadow_steps:
+          description: Samples towards a light, for the repair and for contact shadows.
+          type: integer
+          format: int64
+          minimum: 0
+        sky_lights:
+          description: Lights with shadow maps that stand for the sky in each frame, so that
+            its shadows reach any distance. Each frame at rest takes new ones. Only for a scene
+            with triangles.
+          type: integer
+          format: int64
+          minimum: 0
+        bounce_lights:
+          description: Lights with shadow maps that carry the sun's first bounce over any distance
+            in each frame (instant radiosity). Each frame at rest takes new ones. Only for a
+            scene with triangles.
+          type: integer
+          format: int64
+          minimum: 0
+        light_resolution:
+          description: The side of those lights' maps, in texels.
+          type: integer
+          format: int64
+          minimum: 0
     StreamActivity:
       description: One open stream.
       type: object
@@ -1846,6 +2558,14 @@ components:
           description: In all, in seconds.
           allOf:
           - $ref: '#/components/schemas/Real'
+    Toggle:
+      description: 'A switch that may be left to the renderer. `TOGGLE_UNSPECIFIED`: The renderer''s
+        choice. `TOGGLE_ON`: On. `TOGGLE_OFF`: Off.'
+      type: string
+      enum:
+      - TOGGLE_UNSPECIFIED
+      - TOGGLE_ON
+      - TOGGLE_OFF
     ToneCurve:
       description: 'The curve from exposed light to the display''s range. `TONE_CURVE_UNSPECIFIED`:
         Khronos PBR Neutral. `TONE_CURVE_NEUTRAL`: Khronos PBR Neutral. `TONE_CURVE_LINEAR`:
@@ -1939,6 +2659,27 @@ components:
           description: The one animation to play. Empty plays the first, and each later one
             that moves other things.
           type: string
+    VisibilitySettings:
+      description: The first stage of mesh and baked mode.
+      type: object
+      required:
+      - source
+      properties:
+        source:
+          description: What finds the nearest triangle of each pixel. The back ends with EGL
+            always use that.
+          allOf:
+          - $ref: '#/components/schemas/VisibilitySource'
+    VisibilitySource:
+      description: 'What finds the nearest triangle of each pixel on the `cpu` back end. `VISIBILITY_SOURCE_UNSPECIFIED`:
+        The rasteriser, unless there are far more triangles than pixels. `VISIBILITY_SOURCE_RASTER`:
+        A rasteriser, whose time grows with the triangles in view. `VISIBILITY_SOURCE_RAYS`:
+        Embree''s rays, whose time grows with the pixels.'
+      type: string
+      enum:
+      - VISIBILITY_SOURCE_UNSPECIFIED
+      - VISIBILITY_SOURCE_RASTER
+      - VISIBILITY_SOURCE_RAYS
     VoxelDagInfo:
       description: The voxel DAG.
       type: object

@@ -7,6 +7,13 @@
 
 namespace afar {
 
+// The one that the settings name, or else `unnamed`.
+inline Quality QualityOf(const v1::QualitySettings& settings, Quality unnamed) {
+  if (settings.preset() == v1::QUALITY_PRESET_FAST) return Quality::kFast;
+  if (settings.preset() == v1::QUALITY_PRESET_BALANCED) return Quality::kBalanced;
+  return settings.preset() == v1::QUALITY_PRESET_BEST ? Quality::kBest : unnamed;
+}
+
 template <class T>
 T ByQuality(Quality quality, T fast, T balanced, T best) {
   return quality == Quality::kFast ? fast : (quality == Quality::kBalanced ? balanced : best);

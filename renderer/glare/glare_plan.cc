@@ -74,8 +74,7 @@ GlarePlan GlarePlan::Of(const v1::View& view, Quality quality) {
 }
 
 uint64_t GlarePlan::BytesFor(const v1::View& view) {
-  const bool is_fast = view.settings().quality().preset() == v1::QUALITY_PRESET_FAST;
-  const GlarePlan plan = Of(view, is_fast ? Quality::kFast : Quality::kBest);
+  const GlarePlan plan = Of(view, QualityOf(view.settings().quality(), Quality::kBest));
   return EyeSpread::BytesFor(plan.recipe) + GlareSpreader::BytesFor(plan.layout);
 }
 

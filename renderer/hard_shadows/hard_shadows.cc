@@ -4,7 +4,7 @@
 #include "renderer/frame/quality.h"
 #include "renderer/hard_shadows/hard_shadow_pass.h"
 #include "renderer/hard_shadows/shadow_history.h"
-#include "renderer/scene/mesh_sections.h"
+#include "renderer/light_map/live_shadow_scene.h"
 #include "renderer/shadow/shadow_maps.h"
 
 namespace afar {
@@ -16,7 +16,8 @@ constexpr float kStoredMapReach = Radians(0.5f);
 
 class HardShadows final : public Method {
  public:
-  explicit HardShadows(const HardShadowScene& scene) : scene_(scene) {}
+  HardShadows(const LiveShadowScene& scene, const ShadowMaps& stored_maps)
+      : scene_(scene), stored_maps_(stored_maps) {}
 
   std::optional<MethodNeeds> NeedsOf(const MethodQuery& query) const override {
     const v1::View& view = query.view;
@@ -25,7 +26,7 @@ class HardShadows final : public Method {
         is_color ? MaxComponent(query.daylight.sun_irradiance) > 0 : view.aov() == v1::AOV_SHADOW;
     const v1::LightSettings& lights = view.settings().lights();
     const bool is_dragged = lights.sun_turn_degrees() != 0 || lights.sun_raise_degrees() != 0;
-    if (!is_wanted || !view.settings().shadow().enabled() || !ReadsShadowMaps(view) ||
+    if (!is_wanted || !scene_.ReadsShadowMaps(view) ||
         !IsOn(view.settings().hard_shadows().use(),
               is_dragged || (is_color && IsBetweenMaps(query)))) {
       return std::nullopt;
@@ -46,30 +47,23 @@ class HardShadows final : public Method {
   }
 
  private:
-  bool ReadsShadowMaps(const v1::View& view) const {
-    if (scene_.mesh.on_host().instances.empty()) return false;
-    if (view.mode() == v1::MODE_VOXEL) {
-      return view.settings().voxel().shadows() != v1::VOXEL_SHADOWS_RAYS;
-    }
-    if (view.aov() != v1::AOV_COLOR) return true;
-    return view.mode() == v1::MODE_BAKED ? !scene_.bake_holds_beams : view.mode() == v1::MODE_MESH;
-  }
-
   // The layers of a stack lie close enough to serve every sun between them.
   bool IsBetweenMaps(const MethodQuery& query) const {
-    const SunPlaces places = scene_.stored_maps.Around(query.sun_parameter);
+    const SunPlaces places = stored_maps_.Around(query.sun_parameter);
     if (places.nearest->stack >= 0 || places.other->stack >= 0) return false;
-    const Vec3& stored = scene_.stored_maps.Nearest(query.sun_parameter).frame.to_sun;
+    const Vec3& stored = stored_maps_.Nearest(query.sun_parameter).frame.to_sun;
     return Length(query.daylight.sun_direction - stored) > kStoredMapReach;
   }
 
-  const HardShadowScene scene_;
+  const LiveShadowScene scene_;
+  const ShadowMaps& stored_maps_;
 };
 
 }  // namespace
 
-std::unique_ptr<Method> MakeHardShadows(const HardShadowScene& scene) {
-  return std::make_unique<HardShadows>(scene);
+std::unique_ptr<Method> MakeHardShadows(const LiveShadowScene& scene,
+                                        const ShadowMaps& stored_maps) {
+  return std::make_unique<HardShadows>(scene, stored_maps);
 }
 
 }  // namespace afar

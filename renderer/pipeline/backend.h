@@ -24,9 +24,9 @@ absl::StatusOr<BackendKind> ParseBackendName(std::string_view name);
 struct Backend {
   BackendKind kind = BackendKind::kCpu;  // Never kAuto.
   std::unique_ptr<Device> device;
-  std::shared_ptr<EglContext> egl;  // Null where Embree finds visibility.
+  std::shared_ptr<EglContext> egl;  // Null where the CPU finds visibility.
   int cuda_ordinal = -1;            // Of the GPU that `device` is, or -1.
-  std::string description;          // For people, such as "Embree packets, CPU (AVX2, 8 lanes)".
+  std::string description;          // For people, such as "software rasteriser, CPU (one lane)".
   // For kAuto: why each better back end was passed over, a sentence each.
   std::vector<std::string> passed_over;
 };

@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "renderer/base/vector_message.h"
+#include "renderer/frame/quality.h"
 #include "renderer/pipeline/passes.h"
 #include "renderer/pipeline/posed_scene.h"
 #include "renderer/pipeline/scene_parts.h"
@@ -53,7 +54,8 @@ struct Renderer::State {
         .has_glass_layer = pipeline.has_glass_layer,
         .has_extras = pipeline.has_extras,
         .clusters = scene->parts().clusters.get(),
-        .quality = QualityOf(view, sample == 0 ? moving_quality : Quality::kBest),
+        .quality =
+            QualityOf(view.settings().quality(), sample == 0 ? moving_quality : Quality::kBest),
         .seconds = view.time_seconds() + live_seconds.value_or(0),
     };
     std::optional<Moment> moment;  // Voxels hold time 0.
@@ -109,7 +111,7 @@ struct Renderer::State {
     frame.grid = grid;
     frame.camera = CameraThrough(frame.sample_point);
     frame.seconds = view.time_seconds() + live_seconds.value_or(0);
-    if (IsAnimating()) frame.quality = QualityOf(view, moving_quality);
+    if (IsAnimating()) frame.quality = QualityOf(view.settings().quality(), moving_quality);
     if (!plan.overscan.IsEmpty()) {
       AFAR_RETURN_IF_ERROR(Timed("temporal", [&] { return plan.overscan.Crop(drawn, frame); }));
     }
@@ -126,18 +128,23 @@ struct Renderer::State {
       AFAR_ASSIGN_OR_RETURN(pipeline, MakePipeline(scene->parts(), plan.choice));
     }
     if (!HasAllSamples()) AFAR_RETURN_IF_ERROR(DrawSample());
-    return last ? Finish(*last) : absl::InternalError("there is no frame to finish");
+    is_finished = false;
+    // Nobody looks at a still between its first sample and its last.
+    const bool may_wait = !live_seconds && samples > 1 && !HasAllSamples();
+    return may_wait ? absl::OkStatus() : FinishLast();
+  }
+
+  absl::Status FinishLast() {
+    if (!last) return absl::FailedPreconditionError("no frame of this view has been rendered");
+    if (!is_finished) AFAR_RETURN_IF_ERROR(Finish(*last));
+    is_finished = true;
+    return absl::OkStatus();
   }
 
   void StartView() {
     last.reset();
     samples = 0;
     in_transition = false;
-  }
-
-  absl::Status CheckHasFrame() const {
-    return samples > 0 ? absl::OkStatus()
-                       : absl::FailedPreconditionError("no frame of this view has been rendered");
   }
 
   const std::shared_ptr<const Scene> scene;
@@ -153,6 +160,7 @@ struct Renderer::State {
   Quality moving_quality = Quality::kBest;
   std::optional<double> live_seconds;
   std::optional<Frame> last;
+  bool is_finished = false;  // Whether that has been through the passes after the resolve.
   BufferName<ColorBlock> picture = kResolved;
   uint32_t samples = 0;
   bool in_transition = false;
@@ -227,17 +235,17 @@ const Frame* Renderer::last_frame() const { return state_->last ? &*state_->last
 const std::vector<StageTime>& Renderer::stage_times() const { return state_->stage_times; }
 
 absl::Status Renderer::ReadNv12(Nv12Picture& picture) {
-  AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
+  AFAR_RETURN_IF_ERROR(state_->FinishLast());
   return afar::ReadNv12(state_->device, state_->Shown(), state_->grid, picture);
 }
 
 absl::StatusOr<Rgba8Image> Renderer::ReadDisplay() {
-  AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
+  AFAR_RETURN_IF_ERROR(state_->FinishLast());
   return afar::ReadDisplay(state_->Shown(), state_->grid, state_->HasAlpha());
 }
 
 absl::StatusOr<LinearImage> Renderer::ReadLinear() {
-  AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
+  AFAR_RETURN_IF_ERROR(state_->FinishLast());
   const v1::Aov aov = state_->view.aov();
   const bool is_vector = aov == v1::AOV_COLOR || aov == v1::AOV_NORMAL || aov == v1::AOV_ALBEDO;
   const uint32_t channels = state_->HasAlpha() ? 4 : (is_vector ? 3 : 1);
@@ -248,7 +256,7 @@ absl::StatusOr<LinearImage> Renderer::ReadLinear() {
 }
 
 absl::StatusOr<float> Renderer::MeteredStops() {
-  AFAR_RETURN_IF_ERROR(state_->CheckHasFrame());
+  AFAR_RETURN_IF_ERROR(state_->FinishLast());
   return afar::MeteredStops(state_->Shown(), state_->picture, state_->grid);
 }
 

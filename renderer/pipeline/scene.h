@@ -44,7 +44,7 @@ class Scene {
   // frame has. `resolved` comes from Resolve(). With `as_still`, that of its largest tile.
   uint64_t MethodBytes(const v1::View& resolved, bool as_still = false) const;
 
-  // Builds now what the first frame would build otherwise, such as Embree's hierarchy.
+  // Builds now what the first frame would build otherwise, such as the rasteriser's clusters.
   absl::Status Prepare() const;
 
   // The most that decoded tiles of its bake may take, for all viewers together.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "afar/v1/pack.pb.h"
+#include "renderer/frame/quality.h"
 #include "renderer/pipeline/scene_parts.h"
 #include "renderer/temporal/accumulate_pass.h"
 #include "renderer/temporal/reprojection.h"
@@ -62,7 +63,8 @@ ViewPlan ViewPlan::Of(const SceneParts& scene, const v1::View& view) {
     methods |= 1U << i;
     Add(*needs, plan.needs);
   }
-  if (methods != 0 || AntiAliasesInMotion(view, QualityOf(view, Quality::kBest))) {
+  if (methods != 0 ||
+      AntiAliasesInMotion(view, QualityOf(view.settings().quality(), Quality::kBest))) {
     plan.needs.bytes_per_pixel += kHistoryBytesPerPixel;
   }
   plan.choice = {.mode = view.mode(),
@@ -84,19 +86,6 @@ uint64_t ViewPlan::Bytes(const PixelGrid& grid) const {
   const uint64_t border = drawn - uint64_t{grid.BlockCount()} * kBlockPixels;
   const uint64_t cropped = overscan.IsEmpty() ? 0 : 2 * sizeof(ColorBlock) * grid.BlockCount();
   return needs.bytes + needs.bytes_per_pixel * drawn + kFrameBytesPerPixel * border + cropped;
-}
-
-Quality QualityOf(const v1::View& view, Quality unnamed) {
-  switch (view.settings().quality().preset()) {
-    case v1::QUALITY_PRESET_FAST:
-      return Quality::kFast;
-    case v1::QUALITY_PRESET_BALANCED:
-      return Quality::kBalanced;
-    case v1::QUALITY_PRESET_BEST:
-      return Quality::kBest;
-    default:
-      return unnamed;
-  }
 }
 
 }  // namespace afar

@@ -38,7 +38,4 @@ struct ViewPlan {
   uint32_t sample_target = 1;
 };
 
-// The quality that a view names, or else `unnamed`.
-Quality QualityOf(const v1::View& view, Quality unnamed);
-
 }  // namespace afar

@@ -118,13 +118,17 @@ struct TileView {
 
  private:
   // Triangles grow by this, so that no pixel slips through where several meet.
-  static constexpr float kSlackPixels = 0x1p-12f;
+  static constexpr float kSlackPixels = 0x1p-15f;
 
   // Cross(from, to), in a form that stays exact for a very short edge and for a very long one. With
   // no fused multiply-add, the triangle across the edge gets just the opposite.
   template <class F>
   AFAR_HD static Vec3Of<F> LineThrough(const Vec3Of<F>& from, const Vec3Of<F>& to) {
-    return Cross(Select(Dot(from, from) < Dot(to, to), from, to), to - from);
+    // The measure is skewed, so that the ends of an edge in a symmetric scene do not tie.
+    const auto size = [](const Vec3Of<F>& v) AFAR_INLINE_LAMBDA {
+      return Abs(v.x + v.y * 0.31f + v.z * 0.17f) + Abs(v.y + v.z * 0.23f) + Abs(v.z);
+    };
+    return Cross(Select(size(from) < size(to), from, to), to - from);
   }
 
   template <class F>

@@ -1,9 +1,9 @@
 #include "renderer/ssdo/map_lights.h"
 
 #include "renderer/base/color.h"
+#include "renderer/base/directions.h"
 #include "renderer/light_map/halton.h"
 #include "renderer/ssdo/depth_views.h"
-#include "renderer/voxel/effects/directions.h"
 
 namespace afar {
 namespace {

@@ -1,6 +1,6 @@
 #include "renderer/ssdo/sample_table.h"
 
-#include "renderer/voxel/effects/directions.h"
+#include "renderer/base/directions.h"
 
 namespace afar {
 

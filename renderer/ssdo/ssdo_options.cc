@@ -50,8 +50,7 @@ SsdoOptions SsdoOptions::Of(const v1::View& view, Quality quality, const SsdoSce
 }
 
 SsdoOptions SsdoOptions::Costliest(const v1::View& view, const SsdoScene& scene) {
-  const v1::QualityPreset preset = view.settings().quality().preset();
-  const bool is_coarse = preset == v1::QUALITY_PRESET_FAST || preset == v1::QUALITY_PRESET_BALANCED;
+  const bool is_coarse = QualityOf(view.settings().quality(), Quality::kBest) != Quality::kBest;
   return Of(view, is_coarse ? Quality::kBalanced : Quality::kBest, scene);
 }
 

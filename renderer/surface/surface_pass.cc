@@ -1,5 +1,6 @@
 #include "renderer/surface/surface_pass.h"
 
+#include "afar/v1/view.pb.h"
 #include "renderer/base/random.h"
 #include "renderer/surface/surface_kernel.h"
 
@@ -11,13 +12,14 @@ class SurfacePass final : public Pass {
   const char* Stage() const override { return "surface"; }
 
   absl::Status Run(const Frame& frame) override {
+    const bool is_jittered = frame.sample > 0 && frame.view.settings().refine().anti_aliasing();
     SurfaceKernel kernel = {
         .scene = frame.mesh,
         .camera = frame.camera,
         .grid = frame.grid,
         // The first sample reads the nearest level, and later ones average to a blend of two. Being
         // jittered, they filter over the pixel themselves, so they go one level sharper.
-        .level_offset = EvenPoint(frame.sample).x - (frame.sample == 0 ? 0.0f : 1.0f),
+        .level_offset = EvenPoint(frame.sample).x - (is_jittered ? 1.0f : 0.0f),
     };
     AFAR_ASSIGN_OR_RETURN(kernel.visibility, frame.buffers.Get(kVisibility));
     AFAR_ASSIGN_OR_RETURN(kernel.surfaces, frame.buffers.Get(kSurface));

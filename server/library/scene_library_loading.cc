@@ -21,8 +21,9 @@ constexpr std::chrono::seconds kRetryWhenFullAfter(5);
 
 uint64_t MemoryOf(const v1::SceneInfo& info) {
   // A pack cannot hold more triangles than bytes, whatever its manifest claims.
-  return info.pack_bytes() +
-         kBytesPerTriangle * std::min(info.mesh().stored_triangles(), info.pack_bytes());
+  const auto held = [&](uint64_t triangles) { return std::min(triangles, info.pack_bytes()); };
+  return info.pack_bytes() + kBytesPerTriangle * (held(info.mesh().stored_triangles()) +
+                                                  held(info.lod().stored_triangles()));
 }
 
 // Where the server keeps its files is no business of a caller's.

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "renderer/base/directions.h"
 #include "renderer/light/brdf.h"
 #include "renderer/voxel/cast/voxel_surface.h"
-#include "renderer/voxel/effects/directions.h"
 #include "renderer/voxel/effects/secondary_rays.h"
 
 namespace afar {

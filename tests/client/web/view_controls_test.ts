@@ -144,6 +144,11 @@ describe("the viewer", () => {
       await press(page, "Reset the settings");
       await assertShows(page, "");
 
+      const planes = group("Glare").getByRole("slider", { name: "Vitreous planes" });
+      assert.equal(await planes.count(), 0);
+      await group("Glare").getByText(/^\d+ more$/).click();
+      await planes.waitFor();
+
       assert.equal(await group("Voxel").count(), 0);
       await press(page, "Close");
       await page.getByRole("radio", { name: "Voxel" }).check();

@@ -128,7 +128,7 @@ TEST(Renderer, RefinesAtRestAndStartsAfreshOnAChange) {
   for (const std::string view : {"time=1 size=33x20", "time=0.5 size=33x20",
                                  "time=0.5 size=20x33 mode=reference", "size=8x8"}) {
     for (int frame = 0; frame < 5; ++frame) {
-      ASSERT_OK(renderer.SetView(ViewOf(view + " spp=3")));
+      ASSERT_OK(renderer.SetView(ViewOf(view + " spp=3 set=refine.in_motion=off")));
       ASSERT_OK(renderer.RenderFrame());
     }
     EXPECT_EQ(renderer.samples(), 3);

@@ -10,6 +10,17 @@ import { settingControl } from "./setting_control";
 import { field, group, Sheet } from "./sheet";
 import { labelOf } from "./text";
 
+/** A group with more settings than this shows its first few, and folds the others away. */
+const LONG_GROUP = 6;
+const UNFOLDED = 3;
+
+function folded(controls: HTMLElement[]): HTMLElement[] {
+  if (controls.length <= LONG_GROUP) return controls;
+  const rest = controls.slice(UNFOLDED);
+  const more = element("summary", { className: "faint" }, `${rest.length} more`);
+  return [...controls.slice(0, UNFOLDED), element("details", {}, more, ...rest)];
+}
+
 /** The viewer's own few settings, and then all that the server describes. */
 export class SettingsSheet extends Sheet {
   private readonly groups = element("div", {});
@@ -77,7 +88,7 @@ export class SettingsSheet extends Sheet {
     };
     const sets = state.groups.map(({ name, description, mode, settings }) => {
       const about = element("p", { className: "faint" }, description);
-      const set = group(labelOf(name), about, ...settings.filter(isUsable).map(control));
+      const set = group(labelOf(name), about, ...folded(settings.filter(isUsable).map(control)));
       updates.push(() => {
         set.hidden = !scene || (mode !== Mode.UNSPECIFIED && mode !== modeOf(scene, state.choices));
       });

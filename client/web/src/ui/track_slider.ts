@@ -8,12 +8,17 @@ export function stepFor(range: number, steps: number): number {
   return Number(`1e${Math.floor(Math.log10(range / steps))}`);
 }
 
-/** Such as "0.35", "120°", "1.50 s" or "walnut". */
+/** Such as "0.35", "120°", "1.50 s", "07:45" or "walnut". */
 export function readingOf(
-  track: Pick<Track, "min" | "max" | "unit" | "discrete" | "labels">,
+  track: Pick<Track, "min" | "max" | "unit" | "discrete" | "labels" | "clockHours">,
   value: number,
 ): string {
   const { min, max, unit, discrete, labels } = track;
+  const [from, to] = track.clockHours ?? [];
+  if (from !== undefined && to !== undefined) {
+    const hours = from + ((to - from) * (value - min)) / (max - min);
+    return new Date(Math.round(hours * 60) * 60_000).toISOString().slice(11, 16);
+  }
   // Enough decimals to tell a hundredth of the range.
   const decimals = discrete ? 0 : Math.min(Math.max(Math.ceil(2 - Math.log10(max - min)), 0), 6);
   const gap = unit === "" || unit === "°" || unit === "%" ? "" : " ";

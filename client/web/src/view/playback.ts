@@ -16,6 +16,8 @@ export interface Track {
   /** Whether it takes whole numbers only; `labels` may name them. */
   readonly discrete: boolean;
   readonly labels: readonly string[];
+  /** For a time of day: the hours at `min` and at `max`. */
+  readonly clockHours?: readonly number[];
   /** How fast it plays, in its unit a second. */
   readonly speed: number;
   get(): number;

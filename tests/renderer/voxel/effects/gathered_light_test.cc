@@ -1,7 +1,7 @@
 #include <absl/strings/str_cat.h>
 
+#include "renderer/base/directions.h"
 #include "renderer/pipeline/still.h"
-#include "renderer/voxel/effects/directions.h"
 #include "tests/renderer/voxel/effects/stage.h"
 #include "tests/support/devices.h"
 #include "tests/support/status_matchers.h"
