@@ -40,6 +40,7 @@ struct MethodNeeds {
   bool needs_whole_picture = false;  // If so, a still is never tiled.
   bool shadows_sun = false;          // It has a kSunShadow pass. Only the first such method runs.
   bool writes_ambient = false;       // Its kBeforeLighting pass fills kBakedAmbient.
+  bool is_slow = false;              // A frame takes many plain frames' time, so others go first.
   bool simplifies = false;  // It leaves about as many triangles as there are pixels, or fewer.
   bool animates = false;    // Its kAfterResolve pass changes with Frame::seconds.
 };

@@ -80,6 +80,10 @@ uint64_t Scene::MethodBytes(const v1::View& resolved, bool as_still) const {
   return most;
 }
 
+bool Scene::IsSlowToDraw(const v1::View& resolved) const {
+  return resolved.mode() == v1::MODE_REFERENCE || ViewPlan::Of(*parts_, resolved).needs.is_slow;
+}
+
 void Scene::LimitBakeCache(uint64_t bytes) const {
   if (parts_->baked != nullptr) parts_->baked->cache().SetBudget(bytes);
 }

@@ -44,6 +44,9 @@ class Scene {
   // frame has. `resolved` comes from Resolve(). With `as_still`, that of its largest tile.
   uint64_t MethodBytes(const v1::View& resolved, bool as_still = false) const;
 
+  // Whether a frame of a resolved view takes far longer than most: see MethodNeeds::is_slow.
+  bool IsSlowToDraw(const v1::View& resolved) const;
+
   // Builds now what the first frame would build otherwise, such as the rasteriser's clusters.
   absl::Status Prepare() const;
 

@@ -39,6 +39,7 @@ void Add(const MethodNeeds& one, MethodNeeds& all) {
   all.shadows_sun |= one.shadows_sun;
   all.writes_ambient |= one.writes_ambient;
   all.animates |= one.animates;
+  all.is_slow |= one.is_slow;
   all.simplifies |= one.simplifies;
 }
 

@@ -11,6 +11,7 @@
 namespace afar {
 namespace {
 
+constexpr uint32_t kMostQuickMaps = 4;  // In one frame.
 constexpr uint32_t kSettledSamples = 64;
 constexpr uint32_t kLeastSettlingFrames = 16;  // For the edges of surfaces.
 
@@ -33,7 +34,8 @@ class SoftShadows final : public Method {
         .bytes = LightMap::BytesFor(plan.side, scene_.mesh.on_host()),
         .settling_frames = plan.is_temporal ? settling_frames : 0,
         .reach_pixels = ShadowFilterKernel::kReachPixels,
-        .shadows_sun = true};
+        .shadows_sun = true,
+        .is_slow = plan.maps > kMostQuickMaps};
   }
 
   std::vector<PlacedPass> MakePasses(const SidePasses& /*side*/) const override {

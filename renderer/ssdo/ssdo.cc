@@ -10,6 +10,7 @@ namespace {
 
 // Beyond this overlap, a tile reads a coarse overview of the whole picture.
 constexpr uint32_t kReachPixels = 128;
+constexpr uint32_t kMostQuickSamples = 64;  // Of one point in one frame.
 
 class Ssdo final : public Method {
  public:
@@ -30,6 +31,8 @@ class Ssdo final : public Method {
     AddSsdoPassNeeds(view, options, needs);
     DepthViews::AddNeeds(view, options, needs);
     needs.bytes += MapLights::BytesFor(options, scene_);
+    needs.is_slow = options.sky_lights + options.bounce_lights > 0 ||
+                    options.directions * options.steps > kMostQuickSamples;
     return needs;
   }
 

@@ -48,6 +48,7 @@ absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scen
     context_.metrics.Count(Metrics::kSkippedView);
   }
   next.bytes = bytes;
+  next.is_slow = scene->IsSlowToDraw(next.resolved);
   next.scene = std::move(scene);
   views_.push_back(std::move(next));
   return absl::OkStatus();

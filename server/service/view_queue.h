@@ -22,6 +22,7 @@ struct WaitingView {
   // Set by the queue.
   std::shared_ptr<const Scene> scene;
   v1::View resolved;
+  bool is_slow = false;
   uint64_t bytes = 0;  // Of memory, to draw and encode it.
 
   uint64_t pixels() const { return uint64_t{resolved.size().width()} * resolved.size().height(); }

@@ -10,8 +10,6 @@ namespace {
 
 constexpr uint32_t kBacklogWindow = 2;
 
-bool IsSlowToDraw(const WaitingView& view) { return view.resolved.mode() == v1::MODE_REFERENCE; }
-
 }  // namespace
 
 bool ViewerSession::WantsFrame() const {
@@ -44,7 +42,7 @@ void ViewerSession::StartFrames() {
   }
   if (!rendering_ && WantsFrame() && HasRoomForFrame() && !AwaitsNextView()) {
     rendering_ = true;
-    PostRender(view_ != nullptr && IsSlowToDraw(*view_));
+    PostRender(view_ != nullptr && view_->is_slow);
   }
 }
 
@@ -83,7 +81,7 @@ void ViewerSession::RenderTask(bool in_background, Clock::time_point posted) {
     rate_->SetDemand(view_->pixels(), settings_.BitrateFor(view_->pixels()));
     scale_ = view_->whole ? 1 : rate_->scale();
   }
-  if (IsSlowToDraw(*view_) != in_background) return PostRender(!in_background);
+  if (view_->is_slow != in_background) return PostRender(!in_background);
   if (maker_ == nullptr) maker_ = std::make_shared<FrameMaker>(settings_, context_.metrics);
   const std::shared_ptr<FrameMaker> maker = maker_;
   const std::shared_ptr<const WaitingView> view = view_;

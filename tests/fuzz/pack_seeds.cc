@@ -81,6 +81,10 @@ absl::Status WriteSeeds(const std::filesystem::path& folder) {
       scratch.Write("sky.hdr", "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 2 +X 4\n" +
                                    std::string(32, static_cast<char>(128)));
   AFAR_RETURN_IF_ERROR(write("animated.afar", AnimatedScene(), ""));
+  AFAR_RETURN_IF_ERROR(
+      write("levels.afar", StillScene(),
+            "lod { simplify: TOGGLE_ON min_triangles: 4 } default_view { settings { lod { use: "
+            "TOGGLE_ON selector: LOD_SELECTOR_FIXED fixed_level: 0.3 } } }"));
   AFAR_RETURN_IF_ERROR(write("cells.afar", CellScene(), ""));
   AFAR_RETURN_IF_ERROR(
       write("voxels.afar", StillScene(), "voxel { resolution: 16 color_bits: 8 }"));

@@ -3,6 +3,7 @@
 #include "renderer/egl/egl_context.h"
 #include "renderer/hard_shadows/hard_shadows.h"
 #include "renderer/light/sun_track.h"
+#include "renderer/light_map/live_shadow_scene.h"
 #include "renderer/pipeline/scene_parts.h"
 #include "tests/renderer/hard_shadows/straight_edge.h"
 #include "tests/support/devices.h"
@@ -22,7 +23,7 @@ bool IsUsed(const TestScene& scene, const std::string& options, float sun_parame
   if (bake_holds_beams) view.set_mode(v1::MODE_BAKED);
   const Daylight daylight =
       Daylight::ForSun(SunTrack(parts.pack->manifest().recipe().sun()).Direction(sun_parameter));
-  return MakeHardShadows({parts.mesh, parts.shadow_maps, 0, bake_holds_beams})
+  return MakeHardShadows({parts.mesh, 0, bake_holds_beams}, parts.shadow_maps)
       ->NeedsOf({view, daylight, sun_parameter})
       .has_value();
 }

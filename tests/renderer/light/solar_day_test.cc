@@ -47,6 +47,17 @@ TEST(SolarDay, TheMidnightSunGoesAllTheWayRound) {
   EXPECT_NEAR(track.Direction(0).y, std::sin(Radians(78 + 23.44f - 90)), 1e-3);
 }
 
+TEST(SolarDay, TheSunsParameterGivesItsClock) {
+  // On the equator a day has twelve hours, and in mid-April the sun keeps to the clock.
+  const TestScene scene(
+      RandomScene(1),
+      "sun { path { shadow_maps: 2 site { latitude: 0 longitude: 0 date: '2030-04-15' } } }");
+  const v1::ParameterInfo& sun = scene.scene()->info().parameters(0);
+  ASSERT_EQ(sun.clock_hours_size(), 2);
+  EXPECT_NEAR(sun.clock_hours(0), 6, 0.02);
+  EXPECT_NEAR(sun.clock_hours(1), 18, 0.02);
+}
+
 TEST(SolarDay, EachFaultIsNamed) {
   const std::pair<const char*, const char*> faults[] = {
       {"latitude: 91 longitude: 0 date: '2030-01-01'", "latitude"},

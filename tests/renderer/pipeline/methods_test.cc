@@ -118,6 +118,17 @@ TEST(Methods, AcceptANumberAtALimitThatAFloatCannotHold) {
                         absl::StatusCode::kInvalidArgument, "to 0.8"));
 }
 
+TEST(Methods, SayWhenTheirFramesAreSlow) {
+  const TestScene scene(RandomScene(1));
+  const auto is_slow = [&](const std::string& options) {
+    return scene.scene()->IsSlowToDraw(Must(scene.scene()->Resolve(ViewOf(kView + options))));
+  };
+  EXPECT_FALSE(is_slow(kOthers + kSoft));
+  EXPECT_TRUE(is_slow(kSoft + "set=soft_shadows.maps_per_frame=64"));
+  EXPECT_TRUE(is_slow("set=ssdo.sky_lights=16"));
+  EXPECT_TRUE(is_slow("mode=reference"));
+}
+
 class CountingDevice final : public WrappedDevice {
  public:
   absl::StatusOr<void*> Allocate(size_t bytes) override {
