@@ -1156,7 +1156,7 @@ components:
           type: boolean
         threshold:
           description: Only light above this luminance glares. White paper in the sun has about
-            1.
+            1. With billboards, 0 stands for 1.
           allOf:
           - $ref: '#/components/schemas/Real'
         squint:
@@ -1186,7 +1186,8 @@ components:
           allOf:
           - $ref: '#/components/schemas/GlareLayer'
         pupil_millimetres:
-          description: The pupil's mean diameter, in millimetres. 0 lets it adapt to the picture.
+          description: The pupil's mean diameter, in millimetres, from 1 on. 0 lets it adapt
+            to the picture.
           allOf:
           - $ref: '#/components/schemas/Real'
         white_luminance:
@@ -1284,8 +1285,8 @@ components:
           format: int64
           minimum: 0
         radius_cells:
-          description: The most cells along the glare's radius. A cell is one pixel or more.
-            0 leaves it to the quality preset.
+          description: The most cells along the glare's radius, from 16 on. A cell is one pixel
+            or more. 0 leaves it to the quality preset.
           type: integer
           format: int64
           minimum: 0
@@ -2384,7 +2385,7 @@ components:
           format: int64
           minimum: 0
         steps:
-          description: Samples along each direction. 0 means 4.
+          description: Samples along each direction. 0 means 4, or 16 with more layers or cameras.
           type: integer
           format: int64
           minimum: 0

@@ -127,13 +127,13 @@ describe("the viewer", () => {
       const first = await Picture.shown(page);
       await press(page, "Settings");
       const group = (name: string) => page.getByRole("group", { name, exact: true });
-      assert.equal(await group("Refine").getByRole("spinbutton").inputValue(), "4");
+      const samples = group("Refine").getByRole("spinbutton", { name: "Samples" });
+      assert.equal(await samples.inputValue(), "4");
       assert.equal(await group("Tone").getByRole("combobox").inputValue(), "1");
       await group("Tone").getByText("Applied on top of the metered exposure").waitFor();
       await slider(page, "Exposure stops").fill("-1.5");
       await group("Tone").getByRole("combobox").selectOption("linear");
       await group("Shadow").getByRole("switch", { name: "Enabled" }).uncheck();
-      const samples = group("Refine").getByRole("spinbutton");
       for (const text of ["2", "70000"]) {
         await samples.fill(text);
         await samples.press("Enter");

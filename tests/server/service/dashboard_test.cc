@@ -55,7 +55,7 @@ TEST_F(ServiceTest, DescribesEverySettingAsItIsParsedAndChecked) {
       presets.MergeFrom(EncodedByNumbers(setting, setting.preset()));
       std::map<std::string, double> values = {
           {absl::StrCat(setting.min()), setting.min()},
-          {absl::StrFormat("%.0f", setting.max()), setting.max()}};
+          {absl::StrFormat("%.10g", setting.max()), setting.max()}};
       if (setting.kind() == v1::SETTING_KIND_SWITCH) values = {{"true", 1}, {"false", 0}};
       if (setting.kind() == v1::SETTING_KIND_CHOICE) values.clear();
       for (const v1::SettingChoice& choice : setting.choices()) {
