@@ -47,24 +47,22 @@ struct TileKernel {
     for (uint32_t entry = bins.starts[index]; entry < bins.starts[index + 1]; ++entry) {
       painter.Draw(bins.clusters[bins.entries[entry]]);
     }
-    if (!is_last_batch) return;
-    if (IsAligned()) {
-      Write<F>(corner, box, tile);
-    } else {
-      Write<float>(corner, box, tile);
-    }
+    if (is_last_batch) Write<F>(corner, box, tile);
   }
 
  private:
   // One surface can give depths that differ in their last digits.
   static constexpr float kJustBehind = 1 + 0x1p-14f;
 
-  AFAR_HD bool IsAligned() const { return (grid.left | grid.top) % kBlockSide == 0; }
   AFAR_HD float Nothing() const { return has_parallel_rays ? -kInfinity : 0.0f; }
 
   // Calls `visit(item in the tile, item in the grid, pixel)` for the lanes within `box`.
   template <class F, class Visit>
   AFAR_HD void ForEachInBox(Vec2Of<uint32_t> corner, const PixelBox& box, Visit visit) const {
+    if constexpr (kLaneCount<F> != 1) {
+      // The grid's blocks may straddle the tile's, as those of a pick do.
+      if ((grid.left | grid.top) % kBlockSide != 0) return ForEachInBox<float>(corner, box, visit);
+    }
     constexpr uint32_t kColumns = kLaneCount<F> == 1 ? 1 : kBlockSide;
     for (uint32_t y = box.top; y <= box.bottom; y += kLaneCount<F> / kColumns) {
       for (uint32_t x = box.left; x <= box.right; x += kColumns) {
@@ -101,22 +99,18 @@ struct TileKernel {
     for (uint32_t item = 0; item < kTileSide * kTileSide; item += kLaneCount<F>) {
       StoreValue(F(0.0f), limits, item);
     }
-    if (behind == nullptr) return;
-    if (IsAligned()) {
-      Peel<F>(corner, box, tile, limits);
-    } else {
-      Peel<float>(corner, box, tile, limits);
-    }
+    if (behind != nullptr) Peel<F>(corner, box, tile, limits);
   }
 
   template <class F>
   AFAR_HD void Peel(Vec2Of<uint32_t> corner, const PixelBox& box, Tile& tile,
                     ValueBlock<float>* limits) const {
-    const auto peel = [&](uint32_t own, uint32_t item, const Vec2Of<F>& pixel) AFAR_INLINE_LAMBDA {
-      const F depth = LoadPixels<F>(behind, &VisibilityBlock::depth, item) * kJustBehind;
+    const auto peel = [&]<class L>(uint32_t own, uint32_t item,
+                                   const Vec2Of<L>& pixel) AFAR_INLINE_LAMBDA {
+      const L depth = LoadPixels<L>(behind, &VisibilityBlock::depth, item) * kJustBehind;
       StoreValue(has_parallel_rays ? -depth * InverseW(pixel) : 1.0f / depth, limits, own);
-      const F nearness = LoadPixels<F>(tile.blocks, &VisibilityBlock::depth, own);
-      StorePixels(Select(depth > 0.0f, nearness, F(kInfinity)), tile.blocks,
+      const L nearness = LoadPixels<L>(tile.blocks, &VisibilityBlock::depth, own);
+      StorePixels(Select(depth > 0.0f, nearness, L(kInfinity)), tile.blocks,
                   &VisibilityBlock::depth, own);
     };
     ForEachInBox<F>(corner, box, peel);
@@ -124,13 +118,14 @@ struct TileKernel {
 
   template <class F>
   AFAR_HD void Write(Vec2Of<uint32_t> corner, const PixelBox& box, const Tile& tile) const {
-    const auto write = [&](uint32_t own, uint32_t item, const Vec2Of<F>& pixel) AFAR_INLINE_LAMBDA {
-      const F nearness = LoadPixels<F>(tile.blocks, &VisibilityBlock::depth, own);
-      const F depth = has_parallel_rays ? -nearness / InverseW(pixel) : 1.0f / nearness;
-      StorePixels(Select(depth > 0.0f && depth < kInfinity, depth, F(0.0f)), result,
+    const auto write = [&]<class L>(uint32_t own, uint32_t item,
+                                    const Vec2Of<L>& pixel) AFAR_INLINE_LAMBDA {
+      const L nearness = LoadPixels<L>(tile.blocks, &VisibilityBlock::depth, own);
+      const L depth = has_parallel_rays ? -nearness / InverseW(pixel) : 1.0f / nearness;
+      StorePixels(Select(depth > 0.0f && depth < kInfinity, depth, L(0.0f)), result,
                   &VisibilityBlock::depth, item);
       for (const auto field : {&VisibilityBlock::instance, &VisibilityBlock::primitive}) {
-        StorePixels(LoadPixels<F>(tile.blocks, field, own), result, field, item);
+        StorePixels(LoadPixels<L>(tile.blocks, field, own), result, field, item);
       }
     };
     ForEachInBox<F>(corner, box, write);

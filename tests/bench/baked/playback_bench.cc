@@ -41,6 +41,7 @@ void Walk(const char* path, uint64_t budget, v1::Mode mode, double offset) {
   scene->LimitBakeCache(budget);
   const ParameterSpace& space = scene->parts().variation.space();
   Renderer renderer(scene);
+  renderer.SetMovingQuality(Quality::kFast);
   v1::View view;
   view.set_mode(mode);
   std::vector<double> times;

@@ -20,6 +20,7 @@ constexpr int kFrames = 16;
 // the processor time, in milliseconds.
 absl::StatusOr<double> Measure(Renderer& renderer, v1::View view, v1::Mode mode) {
   view.set_mode(mode);
+  view.mutable_settings()->mutable_ssdo()->set_enabled(false);  // It has its own benchmark.
   view.mutable_settings()->mutable_refine()->set_samples(kFrames);
   AFAR_RETURN_IF_ERROR(renderer.SetView(view));
   std::vector<StageTime> best;

@@ -26,7 +26,7 @@ constexpr std::array kEffects = {
 
 // The least processor time of some frames, in milliseconds.
 absl::StatusOr<double> FrameTime(Renderer& renderer, const std::string& options) {
-  AFAR_RETURN_IF_ERROR(renderer.SetView(ViewOf(options)));
+  AFAR_RETURN_IF_ERROR(renderer.SetView(ViewOf("set=ssdo.enabled=false " + options)));
   double least = kInfinity;
   for (int frame = 0; frame < kFrames && !renderer.converged(); ++frame) {
     const std::clock_t start = std::clock();

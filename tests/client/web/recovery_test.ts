@@ -43,11 +43,13 @@ test("a new pack keeps the choices that it allows, and gives a reason for each o
   ]);
 });
 
-test("a baked scene shows as a mesh once its default lights are switched, as on the server", () => {
+test("a baked scene shows as a mesh once its default lights are changed, as on the server", () => {
   const defaultView = { mode: Mode.BAKED, settings: { lights: { defaultLights: true } } };
   const mode = (query: string, environment?: { hasSun: boolean }) =>
     modeOf(create(SceneInfoSchema, { defaultView, environment }), parseOptions(query).choices);
   assert.equal(mode("no-default-lights=false"), Mode.BAKED);
   assert.equal(mode("no-default-lights"), Mode.MESH);
   assert.equal(mode("no-default-lights", { hasSun: true }), Mode.BAKED);
+  assert.equal(mode("set=lights.sun_turn_degrees=0"), Mode.BAKED);
+  assert.equal(mode("set=lights.sun_raise_degrees=-5", { hasSun: true }), Mode.MESH);
 });

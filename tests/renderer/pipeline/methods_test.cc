@@ -129,6 +129,17 @@ TEST(Methods, SayWhenTheirFramesAreSlow) {
   EXPECT_TRUE(is_slow("mode=reference"));
 }
 
+TEST(Methods, ADraggedSunLeavesTheBake) {
+  const TestScene scene(RandomScene(1));
+  v1::SceneInfo baked = scene.scene()->info();
+  baked.clear_default_view();
+  baked.add_modes(v1::MODE_BAKED);
+  EXPECT_EQ(Must(ResolveView(baked, {}, {})).mode(), v1::MODE_BAKED);
+  EXPECT_EQ(Must(ResolveView(baked, {}, ViewOf(kHard))).mode(), v1::MODE_MESH);
+  EXPECT_TRUE(FailsWith(ResolveView(baked, {}, ViewOf(kHard + "mode=baked")),
+                        absl::StatusCode::kFailedPrecondition, "cannot turn or raise the sun"));
+}
+
 class CountingDevice final : public WrappedDevice {
  public:
   absl::StatusOr<void*> Allocate(size_t bytes) override {

@@ -5,7 +5,8 @@ export function capitalized(text: string): string {
 /** Such as "Filter texels" for "filter_texels". */
 export function labelOf(name: string): string {
   const words = name.replace(/[_-]/g, " ");
-  return capitalized(words.replace(/\b(aov|id|lod|pcf|pcss|ssdo|yuv)\b/g, (letters) => letters.toUpperCase()));
+  const acronyms = /\b(aov|id|lod|pcf|pcss|ssdo|yuv)\b/g;
+  return capitalized(words.replace(acronyms, (letters) => letters.toUpperCase()));
 }
 
 /** A server's message, which is a lower-case clause, as a sentence. */

@@ -34,6 +34,7 @@ export const NO_CHOICES: Choices = {
 };
 
 export const DEFAULT_LIGHTS = "lights.default_lights";
+const SUN_SHIFTS = ["lights.sun_turn_degrees", "lights.sun_raise_degrees"];
 
 /** The parameter that places the camera, if the scene has one. */
 export function pathOf(scene: SceneInfo): ParameterInfo | undefined {
@@ -44,7 +45,9 @@ export function pathOf(scene: SceneInfo): ParameterInfo | undefined {
 export function modeOf(scene: SceneInfo, choices: Choices): Mode {
   if (choices.mode !== Mode.UNSPECIFIED) return choices.mode;
   const { mode = Mode.MESH, settings } = scene.defaultView ?? {};
-  // The default lights are part of a bake, so switching them leaves it.
+  // The default lights are part of a bake, so moving or switching them leaves it.
+  const movesSun = SUN_SHIFTS.some((path) => Number(choices.settings.get(path) ?? 0) !== 0);
+  if (mode === Mode.BAKED && movesSun) return Mode.MESH;
   const lights = choices.settings.get(DEFAULT_LIGHTS);
   if (mode !== Mode.BAKED || scene.environment || lights === undefined) return mode;
   return isOn(lights) === settings?.lights?.defaultLights ? mode : Mode.MESH;
