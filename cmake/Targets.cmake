@@ -31,8 +31,9 @@ endmacro()
 
 # Compiles each file once for every place that a kernel runs: see renderer/device/define_kernel.h.
 function(afar_add_kernels target)
-  set(flags_avx2.cc -march=haswell -maes -mtune=generic)
-  set(flags_avx512.cc -march=skylake-avx512 -mprefer-vector-width=512 -mtune=generic)
+  set(wide -mtune=generic -fno-trapping-math)
+  set(flags_avx2.cc -march=haswell -maes ${wide})
+  set(flags_avx512.cc -march=skylake-avx512 -mprefer-vector-width=512 ${wide})
   set(variants)
   if(AFAR_WITH_WIDE_LANES)
     list(APPEND variants avx2.cc avx512.cc)
@@ -85,11 +86,14 @@ function(afar_test name)
                        DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${label})
 endfunction()
 
+add_custom_target(benchmarks)
+
 # afar_bench(NAME SOURCES ... KERNELS ... DEPS ...) makes the benchmark NAME_bench.
 function(afar_bench name)
   cmake_parse_arguments(arg "" "" "SOURCES;KERNELS;DEPS" ${ARGN})
   add_executable(${name}_bench ${arg_SOURCES})
   afar_add_kernels(${name}_bench ${arg_KERNELS})
   target_link_libraries(${name}_bench PRIVATE ${arg_DEPS})
+  add_dependencies(benchmarks ${name}_bench)
   set_target_properties(${name}_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
 endfunction()

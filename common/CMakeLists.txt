@@ -3,7 +3,7 @@ afar_library(common
           unfinished_files.cc
   DEPS absl::cord absl::status absl::statusor absl::strings absl::str_format)
 afar_library(messages
-  SOURCES json.cc presets.cc recipe_text.cc view_options.cc DEPS afar_common afar_proto)
+  SOURCES field_defaults.cc json.cc recipe_text.cc view_options.cc DEPS afar_common afar_proto)
 afar_library(ffmpeg SOURCES ffmpeg.cc DEPS afar_common PkgConfig::ffmpeg)
 
 afar_library(command_line

@@ -20,7 +20,7 @@ x-afar: &afar
 x-server: &server
   <<: *afar
   environment:
-    AFAR_TOKENS: /run/secrets/tokens
+    AFAR_TOKENS_FILE: /run/secrets/tokens
     # The names that Prometheus scrapes.
     AFAR_ALLOW_HOST: server-1,server-2
     AFAR_DRAIN_DELAY: "3"

@@ -15,7 +15,7 @@ info:
     Later servers may add properties, and values of enums.
 servers:
   - url: http://localhost:8080
-# A server without --tokens needs none.
+# A server without --tokens-file needs none.
 security:
   - token: []
   - {}
@@ -463,7 +463,7 @@ components:
     token:
       type: http
       scheme: bearer
-      description: One of the tokens in the server's `--tokens` file.
+      description: One of the tokens in the server's `--tokens-file` file.
 
   parameters:
     scene:
@@ -906,6 +906,7 @@ components:
       - max_viewers
       - idle_viewers
       - frames
+      - shared_frames
       - video_bytes
       - skipped_views
       - stills
@@ -957,6 +958,11 @@ components:
           minimum: 0
         frames:
           description: Video frames encoded so far.
+          type: integer
+          format: int64
+          minimum: 0
+        shared_frames:
+          description: Those of them whose picture was drawn for another viewer.
           type: integer
           format: int64
           minimum: 0
@@ -1111,7 +1117,7 @@ components:
     GlareLayer:
       description: 'The parts of the eye that scatter light. The pupil''s edge always does.
         `GLARE_LAYER_UNSPECIFIED`: All of them. `GLARE_LAYER_ALL`: All of them. `GLARE_LAYER_PUPIL`:
-        A clear pupil. `GLARE_LAYER_CORNEA`: The cells of the cornea, which stand still. `GLARE_LAYER_LENS_FIBRES`:
+        A clear pupil. `GLARE_LAYER_CORNEA`: The cells of the cornea, which stand still. `GLARE_LAYER_LENS_FIBERS`:
         The fibres of the lens, which make the coloured ring. `GLARE_LAYER_LENS_PARTICLES`:
         The particles in the lens, which make trembling needles. `GLARE_LAYER_VITREOUS`: The
         particles in the vitreous, which make drifting needles. `GLARE_LAYER_LASHES`: The lids
@@ -1122,7 +1128,7 @@ components:
       - GLARE_LAYER_ALL
       - GLARE_LAYER_PUPIL
       - GLARE_LAYER_CORNEA
-      - GLARE_LAYER_LENS_FIBRES
+      - GLARE_LAYER_LENS_FIBERS
       - GLARE_LAYER_LENS_PARTICLES
       - GLARE_LAYER_VITREOUS
       - GLARE_LAYER_LASHES
@@ -1185,7 +1191,7 @@ components:
           description: Leaves one part of the eye alone in the light's way.
           allOf:
           - $ref: '#/components/schemas/GlareLayer'
-        pupil_millimetres:
+        pupil_millimeters:
           description: The pupil's mean diameter, in millimetres, from 1 on. 0 lets it adapt
             to the picture.
           allOf:
@@ -1226,7 +1232,7 @@ components:
           type: integer
           format: int64
           minimum: 0
-        lens_fibres:
+        lens_fibers:
           description: The number of fibres around the core of the lens. More make a wider ring.
           type: integer
           format: int64
@@ -1245,7 +1251,7 @@ components:
           description: The wave optics between the pupil and the retina.
           allOf:
           - $ref: '#/components/schemas/GlareDiffraction'
-        defocus_dioptres:
+        defocus_diopters:
           description: How far the eye is out of focus under Fresnel diffraction, in dioptres.
           allOf:
           - $ref: '#/components/schemas/Real'
@@ -1497,7 +1503,7 @@ components:
         error. `LOD_SELECTOR_ERROR`: The coarsest level that lies within `max_error_pixels`
         of the true surface. `LOD_SELECTOR_SIZE`: Its size on screen: level 1 below `size_pixels`,
         and one more each time that halves. `LOD_SELECTOR_DISTANCE`: Its distance: level 1 beyond
-        `distance_metres`, and one more each time that doubles. `LOD_SELECTOR_FIXED`: Every
+        `distance_meters`, and one more each time that doubles. `LOD_SELECTOR_FIXED`: Every
         object gets `fixed_level`.'
       type: string
       enum:
@@ -1546,7 +1552,7 @@ components:
             in pixels.'
           allOf:
           - $ref: '#/components/schemas/Real'
-        distance_metres:
+        distance_meters:
           description: 'When its distance chooses: objects nearer than this get their finest
             level, in metres.'
           allOf:
@@ -2028,7 +2034,7 @@ components:
       - kind
       - min
       - max
-      - preset
+      - default_value
       - choices
       properties:
         path:
@@ -2056,7 +2062,7 @@ components:
           description: The largest.
           allOf:
           - $ref: '#/components/schemas/Real'
-        preset:
+        default_value:
           description: Its value if neither the view nor the scene's default view sets it. A
             switch has 0 or 1.
           allOf:
@@ -2080,8 +2086,8 @@ components:
       - SETTING_KIND_CHOICE
     Settings:
       description: 'How a view is rendered: one message per method. A field that is not set
-        takes the value of the scene''s default view, or else its preset. The viewer shows the
-        fields'' comments to its users.'
+        takes the value of the scene''s default view, or else its own default. The viewer shows
+        the fields'' comments to its users.'
       type: object
       properties:
         quality:
@@ -2253,23 +2259,13 @@ components:
           type: integer
           format: int64
           minimum: 0
-    SoftShadowDisplay:
-      description: 'What the picture shows. `SOFT_SHADOW_DISPLAY_UNSPECIFIED`: The lit scene.
-        `SOFT_SHADOW_DISPLAY_AGE`: How many samples each pixel has gathered: red for one, through
-        green for 16, to blue for 256. `SOFT_SHADOW_DISPLAY_READS`: How many values each pixel
-        read in this frame: blue for 2, through green for 18, to red for 50.'
-      type: string
-      enum:
-      - SOFT_SHADOW_DISPLAY_UNSPECIFIED
-      - SOFT_SHADOW_DISPLAY_AGE
-      - SOFT_SHADOW_DISPLAY_READS
     SoftShadowSettings:
       description: Shadows of a sun that is a wide disc, for any direction and for things that
         move.
       type: object
       required:
       - technique
-      - display
+      - show
       properties:
         enabled:
           description: Draws soft shadows live, in place of the pack's. Reference mode then
@@ -2315,10 +2311,20 @@ components:
           type: integer
           format: int64
           minimum: 0
-        display:
+        show:
           description: Shows how the method works in place of the scene.
           allOf:
-          - $ref: '#/components/schemas/SoftShadowDisplay'
+          - $ref: '#/components/schemas/SoftShadowShow'
+    SoftShadowShow:
+      description: 'What the picture shows. `SOFT_SHADOW_SHOW_UNSPECIFIED`: The lit scene. `SOFT_SHADOW_SHOW_AGE`:
+        How many samples each pixel has gathered: red for one, through green for 16, to blue
+        for 256. `SOFT_SHADOW_SHOW_READS`: How many values each pixel read in this frame: blue
+        for 2, through green for 18, to red for 50.'
+      type: string
+      enum:
+      - SOFT_SHADOW_SHOW_UNSPECIFIED
+      - SOFT_SHADOW_SHOW_AGE
+      - SOFT_SHADOW_SHOW_READS
     SoftShadowTechnique:
       description: 'How the visible share of the sun''s disc is found. `SOFT_SHADOW_TECHNIQUE_UNSPECIFIED`:
         Temporal. `SOFT_SHADOW_TECHNIQUE_TEMPORAL`: Each frame adds a point of the disc to what
@@ -2360,7 +2366,7 @@ components:
           description: What nearby surfaces do to the sky's light.
           allOf:
           - $ref: '#/components/schemas/SsdoMode'
-        radius_metres:
+        radius_meters:
           description: How far shadows and the bounce reach, in metres. 0 guesses it from the
             scene's shapes.
           allOf:
@@ -2523,7 +2529,7 @@ components:
       required:
       - code
       - message
-      - retry_after_ms
+      - retry_after_milliseconds
       properties:
         code:
           description: A gRPC status code; 0 is OK.
@@ -2533,7 +2539,7 @@ components:
         message:
           description: The cause, in one sentence.
           type: string
-        retry_after_ms:
+        retry_after_milliseconds:
           description: 'After overload: how long to wait before trying again, in milliseconds.
             Else 0.'
           type: integer

@@ -4,13 +4,13 @@
 #include <numeric>
 
 #include "afar/v1/scene.pb.h"
+#include "common/find_by_name.h"
 #include "common/status.h"
 #include "renderer/baked/bake_cost.h"
 #include "renderer/baked/bake_key.h"
 #include "renderer/baked/baked_sections.h"
 #include "renderer/baked/diffuse/diffuse_bake.h"
 #include "renderer/baked/view/view_bake.h"
-#include "renderer/view/find_by_name.h"
 
 namespace afar {
 namespace {

@@ -18,7 +18,7 @@
 #include "renderer/scene/mesh_sections.h"
 #include "renderer/shadow/lamp_maps.h"
 #include "renderer/shadow/shadow_maps.h"
-#include "renderer/voxel/dag_builder.h"
+#include "renderer/voxel/dag_sections.h"
 
 namespace afar {
 namespace {

@@ -2,7 +2,7 @@
 #include <bit>
 #include <cmath>
 
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "common/status.h"
 #include "renderer/base/vector_message.h"
 #include "renderer/compile/compile.h"
@@ -58,7 +58,7 @@ absl::StatusOr<v1::Recipe> ResolveRecipe(v1::Recipe recipe) {
     return absl::InvalidArgumentError("environment.file must name an HDR or EXR file");
   }
   recipe.mutable_shadow();
-  AFAR_RETURN_IF_ERROR(ApplyPresets(recipe, UnsetMessages::kLeave));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(recipe, UnsetMessages::kLeave));
   AFAR_RETURN_IF_ERROR(ResolveParameters(recipe));
 
   if (sun.path().has_site()) {

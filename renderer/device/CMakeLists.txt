@@ -1,4 +1,4 @@
-afar_library(device SOURCES cpu_device.cc strict_device.cc DEPS afar_base absl::synchronization)
+afar_library(device SOURCES cpu_device.cc device.cc DEPS afar_base absl::synchronization)
 if(AFAR_WITH_CUDA)
   target_sources(afar_device PRIVATE cuda_device.cc)
   target_link_libraries(afar_device PUBLIC CUDA::cudart_static absl::str_format)

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "common/status.h"
+#include "renderer/device/stopwatch.h"
 
 // clang-format off
 #include <cuda_gl_interop.h>
@@ -27,6 +28,38 @@ absl::Status Check(cudaError_t error, const char* action) {
 
 // The current device belongs to the thread, and any thread may call. Setting it again is cheap.
 absl::Status Select(int ordinal) { return Check(cudaSetDevice(ordinal), "use the GPU"); }
+
+class EventStopwatch final : public Stopwatch {
+ public:
+  explicit EventStopwatch(int ordinal) : ordinal_(ordinal) {}
+  EventStopwatch(const EventStopwatch&) = delete;
+  EventStopwatch& operator=(const EventStopwatch&) = delete;
+
+  ~EventStopwatch() override {
+    for (cudaEvent_t event : events_) Check(cudaEventDestroy(event), "free an event").IgnoreError();
+  }
+
+  absl::Status Mark(size_t number) override {
+    AFAR_RETURN_IF_ERROR(Select(ordinal_));
+    if (number == events_.size()) {
+      cudaEvent_t event = nullptr;
+      AFAR_RETURN_IF_ERROR(Check(cudaEventCreate(&event), "make an event"));
+      events_.push_back(event);
+    }
+    return Check(cudaEventRecord(events_[number], cudaStreamPerThread), "record an event");
+  }
+
+  absl::StatusOr<float> Lap(size_t number) const override {
+    float milliseconds = 0;
+    AFAR_RETURN_IF_ERROR(Check(
+        cudaEventElapsedTime(&milliseconds, events_[number], events_[number + 1]), "time a pass"));
+    return milliseconds;
+  }
+
+ private:
+  const int ordinal_;
+  std::vector<cudaEvent_t> events_;
+};
 
 class GpuDevice final : public Device {
  public:
@@ -67,6 +100,10 @@ class GpuDevice final : public Device {
   absl::Status Finish() override {
     AFAR_RETURN_IF_ERROR(Select(gpu_.ordinal));
     return Check(cudaStreamSynchronize(cudaStreamPerThread), "finish its work");
+  }
+
+  std::unique_ptr<Stopwatch> MakeStopwatch() override {
+    return std::make_unique<EventStopwatch>(gpu_.ordinal);
   }
 
  private:

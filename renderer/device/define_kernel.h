@@ -50,7 +50,9 @@ static_assert(kWideLanes == 8 || kWideLanes == 16, "the compiler flags select no
 
 template <class Kernel, KernelTarget kTarget>
 [[gnu::flatten]] void RunKernel(const void* kernel, uint32_t begin, uint32_t end) {
-  RunItems<HWY_NAMESPACE::WideFloat>(*static_cast<const Kernel*>(kernel), begin, end);
+  // Wide stores may alias anything but a local, so only a copy lets work move out of the loop.
+  const Kernel copy = *static_cast<const Kernel*>(kernel);
+  RunItems<HWY_NAMESPACE::WideFloat>(copy, begin, end);
 }
 
 #define AFAR_DEFINE_KERNEL(Kernel)                                                                \

@@ -4,6 +4,7 @@
 
 #include <cassert>
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <type_traits>
 
@@ -11,6 +12,8 @@
 #include "renderer/device/kernel.h"
 
 namespace afar {
+
+class Stopwatch;
 
 // Somewhere that kernels run, with its memory. It must outlive its arrays (device_array.h).
 //
@@ -39,6 +42,9 @@ class Device {
 
   // Waits for all that this thread has launched.
   virtual absl::Status Finish() = 0;
+
+  // By default it reads the host's clock, which suits a device that launches nothing ahead.
+  virtual std::unique_ptr<Stopwatch> MakeStopwatch();
 };
 
 // Runs items 0 to `count` - 1 of a kernel: see kernel.h.

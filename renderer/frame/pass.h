@@ -46,7 +46,7 @@ struct Frame {
   Quality quality = Quality::kBest;
   Layer layer = Layer::kMain;
   Vec2 sample_point = {0.5f, 0.5f};  // Of `camera`, within each pixel.
-  double seconds = 0;  // For what never stands still: the view's time, plus a live stream's age.
+  double seconds = 0;  // For what never stands still: the view's time, plus the live clock.
   History history = {};
 
   // Pass::Prepare() may change the rest.

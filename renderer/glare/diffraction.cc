@@ -32,7 +32,7 @@ absl::StatusOr<RetinaWave> PupilDiffraction::ThroughOnePlane(const EyeAperture& 
   host_phase_.resize(Max(side, most_side_));
   for (uint32_t i = 0; i < side; ++i) {
     const double metres = (i - (side - 1) / 2.0) * kTexelMetres;
-    host_phase_[i] = HalfTurns(metres * metres * optics.defocus_dioptres / kWavelengthMetres);
+    host_phase_[i] = HalfTurns(metres * metres * optics.defocus_diopters / kWavelengthMetres);
   }
   const uint32_t count = optics.texels * optics.texels;
   PupilWaveKernel kernel = {.side = side, .texel_bits = BitsOf(optics.texels)};

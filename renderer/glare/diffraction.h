@@ -12,7 +12,7 @@ namespace afar {
 struct PupilOptics {
   uint32_t texels = 0;  // Along the transform: a power of two.
   // One over the distance in the Fresnel term. 0 gives Fraunhofer diffraction.
-  float defocus_dioptres = 0;
+  float defocus_diopters = 0;
 
   bool operator==(const PupilOptics&) const = default;
 };

@@ -78,7 +78,7 @@ absl::StatusOr<RetinaWave> EyeSpread::Diffract(const EyePose& pose) {
 absl::Status EyeSpread::PlayLoop(const EyePose& rest, double seconds, float* values) {
   const uint32_t frames = recipe_.loop_frames;
   const EyePose looped = {
-      .pupil_millimetres = std::round(rest.pupil_millimetres / kLoopPupilStep) * kLoopPupilStep,
+      .pupil_millimeters = std::round(rest.pupil_millimeters / kLoopPupilStep) * kLoopPupilStep,
       .closure = rest.closure};
   if (pose_ != looped) {
     loop_.assign(frames, std::nullopt);

@@ -16,7 +16,10 @@ EyePose GlareObserver::See(const Frame& frame, float mean_luminance) {
   const v1::GlareSettings& glare = frame.view.settings().glare();
   const Camera& camera = frame.camera;
   const double passed = seconds_ ? frame.seconds - *seconds_ : 0;
+  // A recorded view's later samples show the moment that its first one reached.
+  const bool is_same_moment = follows_time_ && frame.sample > 0 && passed == 0;
   if (glare.animated() && passed > 0) {
+    follows_time_ = true;
     const double kept =
         glare.adaptation_seconds() > 0 ? std::exp(-passed / glare.adaptation_seconds()) : 0;
     luminance_ = Lerp(mean_luminance, luminance_, static_cast<float>(kept));
@@ -24,7 +27,8 @@ EyePose GlareObserver::See(const Frame& frame, float mean_luminance) {
     vitreous_.Kick(
         {Dot(turn, Normalize(camera.step_right)), Dot(turn, Normalize(camera.step_down)), 0});
     vitreous_.Advance(passed);
-  } else {
+  } else if (!is_same_moment) {
+    follows_time_ = false;
     luminance_ = mean_luminance;
     vitreous_ = {};
   }
@@ -33,8 +37,8 @@ EyePose GlareObserver::See(const Frame& frame, float mean_luminance) {
 
   const float adapted =
       std::round(AdaptedPupil(luminance_ * glare.white_luminance()) / kPupilStep) * kPupilStep;
-  return {.pupil_millimetres =
-              Max(GivenOr(glare.pupil_millimetres(), adapted), kNarrowestPupilMillimetres),
+  return {.pupil_millimeters =
+              Max(GivenOr(glare.pupil_millimeters(), adapted), kNarrowestPupilMillimetres),
           .closure = glare.squint(),
           .vitreous_turn = vitreous_.turn()};
 }

@@ -16,6 +16,7 @@ class GlareObserver {
 
  private:
   std::optional<double> seconds_;
+  bool follows_time_ = false;
   float luminance_ = 0;
   Vec3 forward_ = {};
   VitreousBody vitreous_;

@@ -32,7 +32,8 @@ class HardShadows final : public Method {
       return std::nullopt;
     }
     const uint32_t side =
-        HardShadowMapSide(view, Quality::kBest, Max(view.size().width(), view.size().height()));
+        HardShadowMapSide(view, QualityOf(view.settings().quality(), Quality::kBest),
+                          Max(view.size().width(), view.size().height()));
     return MethodNeeds{
         .bytes_per_pixel = is_color ? uint32_t{2 * sizeof(HardShadowBlock) / kBlockPixels} : 0,
         .bytes = LightMap::BytesFor(side, scene_.mesh.on_host()),

@@ -21,7 +21,7 @@ struct SunShift {
 // A scene's Daylight for each value of the sun's parameter.
 class Sky {
  public:
-  // `sun` has its presets. With no map in `environment`, the default sun and sky shine.
+  // `sun` has its defaults. With no map in `environment`, the default sun and sky shine.
   explicit Sky(const v1::SunRecipe& sun, const Environment& environment = {})
       : track_(sun), environment_(environment) {}
 

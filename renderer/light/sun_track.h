@@ -17,7 +17,7 @@ inline constexpr float kNoon = 0.5f;
 // length.
 class SunTrack {
  public:
-  // `recipe` has its presets, and a sound site or a finite direction that is not zero.
+  // `recipe` has its defaults, and a sound site or a finite direction that is not zero.
   explicit SunTrack(const v1::SunRecipe& recipe);
 
   // The unit direction towards the sun.

@@ -56,7 +56,10 @@ absl::StatusOr<std::optional<LightFocus>> FocusFinder::Find(const Frame& frame,
   }
   if (focus) {
     // No spread is below 1, so the margin is nowhere narrower than asked.
-    const Vec2 margin = {spec.margin_metres, spec.margin_metres};
+    const Vec2 size = focus->max - focus->min;
+    const float reach =
+        spec.margin_metres + Min(spec.wished_margin_metres, 2 * Max(size.x, size.y));
+    const Vec2 margin = {reach, reach};
     focus->min = focus->min - margin;
     focus->max = focus->max + margin;
   }

@@ -110,8 +110,7 @@ absl::StatusOr<LightMapView> LightMap::Draw(const Frame& frame, const LightMapSp
     view.space.origin_depth = OriginDepth(view.space, state.poses.bounds());
     LayOut(*focus, spec, view);
     AFAR_RETURN_IF_ERROR(state.rasterizer.Draw(frame, ProjectorOf(view), view.grid,
-                                               {.casters = true, .instances = spec.instances},
-                                               state.texels.data()));
+                                               {.casters = true}, state.texels.data()));
     return view;
   }
   // One empty texel.

@@ -28,7 +28,9 @@ struct LightMapSpec {
   // Keeps the last map's focus if that has the same light and still holds the receivers, so that
   // only `jitter` and `rotation` move the texels. For a camera at rest.
   bool keeps_focus = false;
-  RasterOptions::Instances instances = RasterOptions::Instances::kAll;
+  // Added to `margin_metres`, but only up to twice the receivers' own width: for a reach that grows
+  // with the scene, and would else leave them few texels.
+  float wished_margin_metres = 0;
 };
 
 // A shadow map for a distant light, drawn from a frame's triangles in its pose. It belongs to one

@@ -1,4 +1,4 @@
 afar_library(lighting
-  SOURCES lighting_passes.cc shadow_rays.cc
+  SOURCES lamp_pass.cc lighting_passes.cc shadow_rays.cc
   KERNELS lighting_kernels.cc
   DEPS afar_frame afar_lamp_shadows afar_rays)

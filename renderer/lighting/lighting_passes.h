@@ -6,9 +6,6 @@
 
 namespace afar {
 
-class LampMaps;
-class ShadowRays;
-class StoredMesh;
 struct SeenSurfaces;
 
 // Where the light other than the direct beams comes from: the last two read kBakedAmbient, and the
@@ -20,12 +17,6 @@ enum class MirrorSource { kSky, kTraced, kBaked };
 
 // Of the layer that is in kVisibility and kSurface.
 absl::StatusOr<SeenSurfaces> FindSurfaces(const Frame& frame);
-
-// Lights kSurface with the scene's lamps, of which it has at least one, into kLampRadiance. `rays`
-// find the shadows that `maps` does not hold, or all if it is null. `mesh` and `maps` must outlive
-// the pass.
-std::unique_ptr<Pass> MakeLampPass(const StoredMesh& mesh, const LampMaps* maps,
-                                   float receiver_offset_metres, std::unique_ptr<ShadowRays> rays);
 
 // Lights kSurface with kSunVisibility and the ambient light, and adds kLampRadiance if there are
 // lamps, into kRadiance; and kCoverage for a transparent background.

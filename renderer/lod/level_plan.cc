@@ -7,7 +7,7 @@
 #include <bit>
 #include <map>
 
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "renderer/lod/patterns.h"
@@ -227,7 +227,7 @@ absl::Status CheckRecipe(const v1::LodRecipe& recipe) {
 absl::StatusOr<LevelPlan> PlanLevels(const v1::LodRecipe& recipe, SceneSource& source) {
   LevelPlan plan = {recipe};
   plan.recipe.mutable_pattern();
-  AFAR_RETURN_IF_ERROR(ApplyPresets(plan.recipe, UnsetMessages::kLeave));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(plan.recipe, UnsetMessages::kLeave));
   if (recipe.simplify() == v1::TOGGLE_UNSPECIFIED && !IsWorthSimplifying(source)) {
     plan.recipe.set_simplify(v1::TOGGLE_OFF);
   }

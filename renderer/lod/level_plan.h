@@ -33,7 +33,7 @@ struct PlacedObject {
 
 // What must be known of a source before BuildMesh() takes it.
 struct LevelPlan {
-  v1::LodRecipe recipe;  // With its presets. `simplify` is off if the compiler chose not to.
+  v1::LodRecipe recipe;  // With its defaults. `simplify` is off if the compiler chose not to.
   std::vector<SuppliedModel> models;
   std::vector<PlacedObject> objects;  // Empty if there will be no levels.
 };
@@ -43,7 +43,7 @@ inline constexpr uint32_t kFewTriangles = 256;
 // And those with more would take minutes and gigabytes.
 inline constexpr uint32_t kTooManyTriangles = 1U << 24;
 
-// The checks that ApplyPresets() leaves, after it. An error names the field.
+// The checks that ApplyDefaults() leaves, after it. An error names the field.
 absl::Status CheckRecipe(const v1::LodRecipe& recipe);
 
 // Takes the objects that a checked recipe names as levels out of the scene.

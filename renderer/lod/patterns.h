@@ -10,7 +10,7 @@
 
 namespace afar::lod {
 
-// Both take a recipe that has its presets. An error names a field of `path`.
+// Both take a recipe that has its defaults. An error names a field of `path`.
 absl::Status CheckPattern(const v1::LodPatternRecipe& recipe, const std::string& path);
 
 // Appends the table's values.

@@ -40,7 +40,7 @@ float Selector::Strain(const Subject& subject, uint32_t level) const {
     case v1::LOD_SELECTOR_SIZE:
       return ratio(MaxComponent(subject.box.Extent()) * doublings, pixel * settings_.size_pixels());
     case v1::LOD_SELECTOR_DISTANCE:
-      return ratio(settings_.distance_metres() * doublings, distance);
+      return ratio(settings_.distance_meters() * doublings, distance);
     case v1::LOD_SELECTOR_FIXED:
       return ToFloat(level) <= settings_.fixed_level() ? 0 : 1.5f;
     default:

@@ -10,10 +10,10 @@
 namespace afar {
 
 // Adds the parameters that a recipe's bake and sun path imply, and the sun path that its parameters
-// imply. Call it before presets are applied.
+// imply. Call it before defaults are applied.
 void AddImpliedParameters(v1::Recipe& recipe);
 
-// Checks the parameters and the lamps of a recipe that has its presets, and fills in all that they
+// Checks the parameters and the lamps of a recipe that has its defaults, and fills in all that they
 // leave out. An animation's time stays unfinished while it has no `max`. An error starts with the
 // field's path.
 absl::Status ResolveParameters(v1::Recipe& recipe);

@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "afar/v1/scene.pb.h"
+#include "common/find_by_name.h"
 #include "common/status.h"
 #include "renderer/base/vector_message.h"
 #include "renderer/parameters/keys.h"
 #include "renderer/parameters/parameter_recipe.h"
 #include "renderer/scene/mesh_rules.h"
-#include "renderer/view/find_by_name.h"
 
 namespace afar {
 namespace {

@@ -1,6 +1,6 @@
 afar_library(pipeline
   SOURCES backend.cc methods.cc passes.cc pick.cc posed_scene.cc renderer.cc scene.cc scene_parts.cc
-          still.cc still_tiles.cc trial.cc view_plan.cc
+          stage_timer.cc still.cc still_tiles.cc trial.cc view_plan.cc
   DEPS
     afar_baked_playback
     afar_compile

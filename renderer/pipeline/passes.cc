@@ -5,6 +5,7 @@
 #include "afar/v1/pack.pb.h"
 #include "renderer/baked/playback/baked_passes.h"
 #include "renderer/egl/raster_visibility_pass.h"
+#include "renderer/lighting/lamp_pass.h"
 #include "renderer/lighting/lighting_passes.h"
 #include "renderer/lighting/shadow_rays.h"
 #include "renderer/pipeline/scene_parts.h"
@@ -12,7 +13,7 @@
 #include "renderer/post/tone_pass.h"
 #include "renderer/raster/raster_pass.h"
 #include "renderer/shadow/moving_pass.h"
-#include "renderer/shadow/stack_pass.h"
+#include "renderer/shadow/sun_shadow_pass.h"
 #include "renderer/surface/surface_pass.h"
 #include "renderer/temporal/accumulate_pass.h"
 #include "renderer/temporal/motion_pass.h"
@@ -213,10 +214,7 @@ class PipelineBuilder {
     const v1::Aov aov = choice_.aov;
     if (aov != v1::AOV_DEPTH && aov != v1::AOV_ID) Add(MakeSurface());
     if (aov == v1::AOV_ID && IsVoxel()) Add(MakeVoxelObjectPass(scene_.voxels));
-    if (aov == v1::AOV_SHADOW) {
-      if (!In(Slot::kSunShadow).empty()) Add(MakeMotionPass(IsVoxel()));
-      Add(shadows_);
-    }
+    if (aov == v1::AOV_SHADOW) Add(shadows_);
     Add(MakeAovPass(IsVoxel()));
   }
 

@@ -3,7 +3,6 @@
 #include <google/protobuf/util/message_differencer.h>
 
 #include <algorithm>
-#include <chrono>
 
 #include "renderer/base/vector_message.h"
 #include "renderer/frame/quality.h"
@@ -24,7 +23,8 @@ struct Renderer::State {
         device(*scene->backend().device),
         posed(scene->parts()),
         buffers(device),
-        cropped(device) {}
+        cropped(device),
+        timer(device) {}
 
   bool HasAlpha() const {
     return view.aov() == v1::AOV_COLOR && view.settings().background().transparent();
@@ -71,15 +71,8 @@ struct Renderer::State {
 
   template <class Work>
   absl::Status Timed(const char* stage, Work work) {
-    const auto started = std::chrono::steady_clock::now();
-    AFAR_RETURN_IF_ERROR(work());
-    AFAR_RETURN_IF_ERROR(device.Finish());
-    const std::chrono::duration<float, std::milli> time =
-        std::chrono::steady_clock::now() - started;
-    auto entry = std::ranges::find(stage_times, std::string_view(stage), &StageTime::stage);
-    if (entry == stage_times.end()) entry = stage_times.insert(entry, {stage, 0});
-    entry->milliseconds += time.count();
-    return absl::OkStatus();
+    AFAR_RETURN_IF_ERROR(timer.Begin(stage));
+    return work();
   }
 
   // Prepares the passes that finish the picture, or else the others.
@@ -131,12 +124,14 @@ struct Renderer::State {
     is_finished = false;
     // Nobody looks at a still between its first sample and its last.
     const bool may_wait = !live_seconds && samples > 1 && !HasAllSamples();
-    return may_wait ? absl::OkStatus() : FinishLast();
+    return may_wait ? timer.Stop() : FinishLast();
   }
 
   absl::Status FinishLast() {
     if (!last) return absl::FailedPreconditionError("no frame of this view has been rendered");
-    if (!is_finished) AFAR_RETURN_IF_ERROR(Finish(*last));
+    if (is_finished) return absl::OkStatus();
+    AFAR_RETURN_IF_ERROR(Finish(*last));
+    AFAR_RETURN_IF_ERROR(timer.Stop());
     is_finished = true;
     return absl::OkStatus();
   }
@@ -164,7 +159,7 @@ struct Renderer::State {
   BufferName<ColorBlock> picture = kResolved;
   uint32_t samples = 0;
   bool in_transition = false;
-  std::vector<StageTime> stage_times;
+  StageTimer timer;
 };
 
 Renderer::Renderer(std::shared_ptr<const Scene> scene)
@@ -213,7 +208,7 @@ void Renderer::SetLiveClock(double seconds) { state_->live_seconds = seconds; }
 absl::Status Renderer::RenderFrame() {
   State& state = *state_;
   if (!state.view.has_size()) return absl::FailedPreconditionError("no view has been set");
-  state.stage_times.clear();
+  state.timer.Clear();
   if (converged()) return absl::OkStatus();
   absl::Status drawn = state.Draw();
   if (!drawn.ok()) {
@@ -232,7 +227,7 @@ bool Renderer::converged() const { return state_->HasAllSamples() && !state_->Is
 
 const Frame* Renderer::last_frame() const { return state_->last ? &*state_->last : nullptr; }
 
-const std::vector<StageTime>& Renderer::stage_times() const { return state_->stage_times; }
+const std::vector<StageTime>& Renderer::stage_times() const { return state_->timer.times(); }
 
 absl::Status Renderer::ReadNv12(Nv12Picture& picture) {
   AFAR_RETURN_IF_ERROR(state_->FinishLast());

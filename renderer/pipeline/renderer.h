@@ -10,14 +10,10 @@
 #include "renderer/frame/pass.h"
 #include "renderer/image/image.h"
 #include "renderer/pipeline/scene.h"
+#include "renderer/pipeline/stage_timer.h"
 #include "renderer/post/nv12_picture.h"
 
 namespace afar {
-
-struct StageTime {
-  const char* stage;  // A string literal.
-  float milliseconds;
-};
 
 // Draws one viewer's frames, and holds that viewer's buffers and history. One thread uses it at a
 // time, though not always the same one. Each call spreads its work over all cores, and is finished

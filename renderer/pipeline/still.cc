@@ -119,6 +119,10 @@ absl::StatusOr<std::unique_ptr<Still>> Still::Create(std::shared_ptr<const Scene
   state->view = state->tile_view = wanted;
   if (output.format() != v1::IMAGE_FORMAT_UNSPECIFIED) state->format = output.format();
   state->tiles = std::move(tiles);
+  // Overscan is a share of the whole picture, and a still has no use for its history.
+  if (state->tiles.size() > 1) {
+    state->tile_view.mutable_settings()->mutable_refine()->set_overscan(0);
+  }
   state->sample_target = plan.sample_target;
   state->needs_preview = state->tiles.size() > 1 && is_color && !state->IsLinear() &&
                          wanted.settings().tone().auto_exposure();

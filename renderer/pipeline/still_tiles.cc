@@ -32,8 +32,11 @@ std::vector<StillTile> LayOutTiles(const SceneParts& scene, const v1::View& view
                                    const ViewPlan& plan, uint32_t side) {
   const uint32_t width = view.size().width();
   const uint32_t height = view.size().height();
-  if (plan.needs.needs_whole_picture) side = std::max(width, height);
   const uint32_t margin = MarginOf(scene, view, plan, side);
+  // A tile that spans the whole picture would be drawn as one, and so unlike its neighbours.
+  if (plan.needs.needs_whole_picture || std::max(width, height) <= side + margin) {
+    side = std::max(width, height);
+  }
   std::vector<StillTile> tiles;
   for (uint32_t y = 0; y < height; y += side) {
     for (uint32_t x = 0; x < width; x += side) {

@@ -12,8 +12,9 @@
 namespace afar {
 namespace {
 
-// 4 million triangles: it bounds the memory of a draw.
+// These bound the memory of a draw: 4 million triangles, and 256 MB if each touches every tile.
 constexpr size_t kGroupsPerBatch = 1 << 14;
+constexpr size_t kGroupsTimesTiles = 1 << 22;
 constexpr size_t kBlocksPerTask = 1024;
 
 // One draw, with all its buffers in host memory.
@@ -26,11 +27,8 @@ struct Request {
 };
 
 bool IsDrawn(const MeshView& scene, const Instance& instance, const Request& request) {
-  using enum RasterOptions::Instances;
   const bool skips_glass = request.options.casters || request.blend == RasterBlend::kByChance;
-  return !instance.Has(Instance::kHidden) &&
-         request.options.instances != (instance.Has(Instance::kMoving) ? kStatic : kMoving) &&
-         !(skips_glass && scene.MaterialOf(instance).IsGlass());
+  return !instance.Has(Instance::kHidden) && !(skips_glass && scene.MaterialOf(instance).IsGlass());
 }
 
 // Keeps in `glass` those pixels of `nearest` that are see-through. Returns whether there are any.
@@ -159,10 +157,11 @@ struct Rasterizer::State {
                                         world->columns[InstanceView::kW].at_origin});
     }
     groups.clear();
+    const size_t batch = std::min(kGroupsPerBatch, kGroupsTimesTiles / tiles.Count() + 1);
     for (size_t i = 0; i < instances.size(); ++i) {
       const MeshClusters& mesh = *meshes[i];
       for (size_t first = 0; first < mesh.clusters.size(); first += kMaxLanes) {
-        if (groups.size() == kGroupsPerBatch) AFAR_RETURN_IF_ERROR(DrawBatch(cores, cull, kernel));
+        if (groups.size() == batch) AFAR_RETURN_IF_ERROR(DrawBatch(cores, cull, kernel));
         const size_t count = std::min<size_t>(kMaxLanes, mesh.clusters.size() - first);
         groups.push_back({&instances[i], &mesh.clusters[first], &mesh.boxes[first / kMaxLanes],
                           static_cast<uint32_t>(count)});

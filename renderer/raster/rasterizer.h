@@ -8,12 +8,9 @@
 namespace afar {
 
 struct RasterOptions {
-  enum class Instances { kAll, kStatic, kMoving };
-
   // As a light sees the scene: both sides of everything but glass, and nothing dissolves.
   bool casters = false;
   bool both_sides = false;  // If not, it sees through the backs of one-sided materials.
-  Instances instances = Instances::kAll;
   // For depth peeling: an earlier layer, in the device's memory. Only what lies behind it is
   // drawn, and nothing where it is empty.
   const VisibilityBlock* behind = nullptr;

@@ -19,7 +19,7 @@ struct SourceVoxels;
 // them in `info`.
 struct BuildContext {
   const MeshView& mesh;      // In host memory.
-  const v1::Recipe& recipe;  // Within its ranges, with presets filled in.
+  const v1::Recipe& recipe;  // Within its ranges, with defaults filled in.
   const Sky& sky;
   Device& device;
   Progress& progress;

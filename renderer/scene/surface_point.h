@@ -120,7 +120,10 @@ AFAR_HD SurfacePoint<F> Interpolate(const MeshView& scene, const Instance& insta
   const bool placed = !instance.Has(Instance::kInWorldSpace);
   const float winding = instance.Has(Instance::kMirrored) ? -1.0f : 1.0f;
 
-  SurfacePoint<F> point = {};
+  // Zeroing all of it would be a slow string store.
+  SurfacePoint<F> point;
+  point.tangent = Uniform3(F(0.0f));
+  point.bitangent_sign = 0.0f;
   point.thickness_scale = instance.thickness_scale;
   point.normal = point.geometric_normal =
       Normalize(Cross(corners.position[1] - corners.position[0],

@@ -5,6 +5,7 @@
 
 #include "afar/v1/view.pb.h"
 #include "renderer/base/parallel.h"
+#include "renderer/frame/sun_shadows.h"
 #include "renderer/shadow/casters.h"
 #include "renderer/shadow/lamp_maps.h"
 #include "renderer/shadow/moving_kernel.h"
@@ -71,7 +72,7 @@ class MovingShadowPass final : public Pass {
   const char* Stage() const override { return "shadow"; }
 
   absl::Status Run(const Frame& frame) override {
-    if (!frame.view.settings().shadow().enabled()) return absl::OkStatus();
+    if (!ShowsSunShadows(frame)) return absl::OkStatus();
     if (pose_number_ != frame.pose_number || map_frame_.to_sun != frame.daylight.sun_direction ||
         !std::ranges::equal(meshes_, frame.host_mesh.instances, {}, {}, CastingMesh)) {
       AFAR_RETURN_IF_ERROR(Redraw(frame));

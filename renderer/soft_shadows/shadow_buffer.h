@@ -19,7 +19,7 @@ struct alignas(64) ShadowBufferBlock {
 inline constexpr BufferName<ShadowBufferBlock> kShadowBuffer = {"soft shadow buffer"};
 inline constexpr BufferName<ShadowBufferBlock> kPreviousShadowBuffer = {"previous soft shadows"};
 
-// How many texels and pixels each pixel read in this frame, while a view displays that.
+// How many texels and pixels each pixel read in this frame, while a view shows that.
 inline constexpr BufferName<ValueBlock<float>> kShadowReads = {"soft shadow reads"};
 
 // The same for the lanes of a kernel.

@@ -6,8 +6,8 @@
 #include "renderer/base/random.h"
 #include "renderer/light_map/halton.h"
 #include "renderer/light_map/light_map.h"
-#include "renderer/soft_shadows/shadow_display_kernel.h"
 #include "renderer/soft_shadows/shadow_filter_kernel.h"
+#include "renderer/soft_shadows/shadow_show_kernel.h"
 #include "renderer/soft_shadows/soft_shadow_plan.h"
 #include "renderer/soft_shadows/sun_disc.h"
 #include "renderer/soft_shadows/sun_sample_kernel.h"
@@ -30,9 +30,9 @@ SunDisc SunOf(const Frame& frame) {
   return {frame.daylight.sun_direction, std::sin(Radians(SettingsOf(frame).radius_degrees()))};
 }
 
-// Null unless the view displays them.
+// Null unless the view shows them.
 absl::StatusOr<ValueBlock<float>*> ReadsOf(const Frame& frame) {
-  if (SettingsOf(frame).display() != v1::SOFT_SHADOW_DISPLAY_READS) return nullptr;
+  if (SettingsOf(frame).show() != v1::SOFT_SHADOW_SHOW_READS) return nullptr;
   return frame.buffers.Get(kShadowReads);
 }
 
@@ -119,7 +119,7 @@ class SoftShadowPass final : public Pass {
                          .jitter = {Halton(index, 5) - 0.5f, Halton(index, 7) - 0.5f},
                          .warp = true};
     if (kernel.seed_count > 0 && kernel.seeds_new_pixels) {
-      spec.margin_metres +=
+      spec.wished_margin_metres =
           kernel.sun_tangent * Dot(frame.host_mesh.bounds.Extent(), Abs(kernel.to_sun));
     }
     AFAR_ASSIGN_OR_RETURN(map_, light_map_.Draw(frame, spec));
@@ -168,13 +168,13 @@ class SoftShadowPass final : public Pass {
   MovableCasters movables_;
 };
 
-class SoftShadowDisplayPass final : public Pass {
+class SoftShadowShowPass final : public Pass {
  public:
   const char* Stage() const override { return "shadow"; }
 
   absl::Status Run(const Frame& frame) override {
-    if (SettingsOf(frame).display() == v1::SOFT_SHADOW_DISPLAY_UNSPECIFIED) return absl::OkStatus();
-    ShadowDisplayKernel kernel = {};
+    if (SettingsOf(frame).show() == v1::SOFT_SHADOW_SHOW_UNSPECIFIED) return absl::OkStatus();
+    ShadowShowKernel kernel = {};
     AFAR_ASSIGN_OR_RETURN(kernel.samples, frame.buffers.Get(kShadowBuffer));
     AFAR_ASSIGN_OR_RETURN(kernel.reads, ReadsOf(frame));
     AFAR_ASSIGN_OR_RETURN(kernel.visibility, frame.buffers.Get(kVisibility));
@@ -189,8 +189,6 @@ std::unique_ptr<Pass> MakeSoftShadowPass(float voxel_offset_metres) {
   return std::make_unique<SoftShadowPass>(voxel_offset_metres);
 }
 
-std::unique_ptr<Pass> MakeSoftShadowDisplayPass() {
-  return std::make_unique<SoftShadowDisplayPass>();
-}
+std::unique_ptr<Pass> MakeSoftShadowShowPass() { return std::make_unique<SoftShadowShowPass>(); }
 
 }  // namespace afar

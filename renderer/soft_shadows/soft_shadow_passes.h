@@ -10,7 +10,7 @@ namespace afar {
 // `voxel_offset_metres` off the triangles that cast the shadows.
 std::unique_ptr<Pass> MakeSoftShadowPass(float voxel_offset_metres);
 
-// Paints what the view's `display` asks for over kRadiance.
-std::unique_ptr<Pass> MakeSoftShadowDisplayPass();
+// Paints what the view's `show` asks for over kRadiance.
+std::unique_ptr<Pass> MakeSoftShadowShowPass();
 
 }  // namespace afar

@@ -40,7 +40,7 @@ class SoftShadows final : public Method {
 
   std::vector<PlacedPass> MakePasses(const SidePasses& /*side*/) const override {
     return {{Slot::kSunShadow, MakeSoftShadowPass(scene_.voxel_offset_metres)},
-            {Slot::kBeforeResolve, MakeSoftShadowDisplayPass()}};
+            {Slot::kBeforeResolve, MakeSoftShadowShowPass()}};
   }
 
  private:

@@ -114,7 +114,7 @@ absl::Status DepthViews::SizePool(const Frame& frame, const SsdoOptions& options
 absl::Status DepthViews::Draw(const Frame& frame, const SsdoOptions& options) {
   const v1::SsdoSettings& settings = frame.view.settings().ssdo();
   const Layout layout = LayOut(frame, options);
-  const bool is_guessed = settings.radius_metres() == 0;
+  const bool is_guessed = settings.radius_meters() == 0;
   const float limit_pixels = kGuessLimitInPictureHeights * ToFloat(frame.view.size().height());
   search_ = {
       .view_count = layout.view_count,
@@ -122,7 +122,7 @@ absl::Status DepthViews::Draw(const Frame& frame, const SsdoOptions& options) {
       // A voxel's normal is a mean, and stored in few bits.
       .least_slope = frame.view.mode() == v1::MODE_VOXEL ? 0.15f : 0.03f,
       .fade = settings.fade(),
-      .radius = is_guessed ? scene_.GuessedRadius() : settings.radius_metres(),
+      .radius = is_guessed ? scene_.GuessedRadius() : settings.radius_meters(),
       .limit =
           is_guessed ? DepthScaled::Pixels(frame.camera, limit_pixels) : DepthScaled{kInfinity},
   };

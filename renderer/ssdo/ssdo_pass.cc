@@ -1,5 +1,7 @@
 #include "renderer/ssdo/ssdo_pass.h"
 
+#include <array>
+
 #include "afar/v1/view.pb.h"
 #include "renderer/light_map/halton.h"
 #include "renderer/lighting/lighting_passes.h"
@@ -70,7 +72,11 @@ class SsdoPass final : public Pass {
     return {steps, Halton(frame.sample + 1, 2)};
   }
 
-  absl::Status PrepareSamples(const Frame& frame, const SsdoOptions& options) {
+  // A moving camera keeps its table, so a GPU need not stop for the copy.
+  absl::Status UploadTable(const Frame& frame, const SsdoOptions& options) {
+    const std::array wanted = {options.directions, options.sender_directions, frame.sample};
+    if (wanted == uploaded_) return absl::OkStatus();
+    uploaded_ = {};
     host_table_.clear();
     AppendSampleTable(options.directions, frame.sample, host_table_);
     AppendSampleTable(options.sender_directions, frame.sample, host_table_);
@@ -78,6 +84,12 @@ class SsdoPass final : public Pass {
       AFAR_RETURN_IF_ERROR(KeepSized(frame.device, host_table_.size(), table_));
     }
     AFAR_RETURN_IF_ERROR(table_.Upload(SpanOf(host_table_)));
+    uploaded_ = wanted;
+    return absl::OkStatus();
+  }
+
+  absl::Status PrepareSamples(const Frame& frame, const SsdoOptions& options) {
+    AFAR_RETURN_IF_ERROR(UploadTable(frame, options));
     AFAR_RETURN_IF_ERROR(KeepSized(frame.device, SmoothSky::kTexels, sky_));
     return Launch(frame.device, SmoothSkyKernel{frame.daylight, {sky_.data()}}, SmoothSky::kTexels);
   }
@@ -137,8 +149,10 @@ class SsdoPass final : public Pass {
 
   absl::Status GatherAndBlur(const Frame& frame, const SsdoOptions& options, const PointGrid& grid,
                              const ShadedArrays& arrays) const {
+    const bool has_bounce_lights =
+        options.bounce_lights > 0 && MaxComponent(frame.daylight.sun_irradiance) > 0;
     const GatherOcclusionKernel gather = {HemispheresOf(grid, options), options.bounce_strength,
-                                          options.bounce_lights > 0, arrays.planes, arrays.sums};
+                                          has_bounce_lights, arrays.planes, arrays.sums};
     AFAR_RETURN_IF_ERROR(Launch(frame.device, gather, grid.ItemCount()));
     BlurPointsKernel blur = {
         .grid = grid,
@@ -172,6 +186,7 @@ class SsdoPass final : public Pass {
   MapLights map_lights_;
   std::vector<SampleTableRow> host_table_;
   DeviceArray<SampleTableRow> table_;
+  std::array<uint32_t, 3> uploaded_ = {};  // What that was made from.
   DeviceArray<uint32_t> sky_;
   DeviceArray<float> arrays_;
 };

@@ -77,7 +77,6 @@ struct MotionKernel {
     }
     StorePixels(Select(on_screen, x, F(0.0f)), motion, &MotionBlock::x, first);
     StorePixels(Select(on_screen, y, F(0.0f)), motion, &MotionBlock::y, first);
-    StorePixels(Select(hit, seen.z, F(0.0f)), motion, &MotionBlock::depth, first);
     StorePixels(Select(on_screen, flags, U(0U)), motion, &MotionBlock::flags, first);
   }
 

@@ -11,7 +11,6 @@ namespace afar {
 struct alignas(64) MotionBlock {
   float x[kBlockPixels];
   float y[kBlockPixels];
-  float depth[kBlockPixels];  // Of the point, from the last frame's camera; 0 for the sky.
   // Bits 0 to 3 are for the pixels around that place, row by row: set for those that showed the
   // same surface. kOnScreen is set if the place was in the picture, hidden or not.
   uint32_t flags[kBlockPixels];

@@ -16,7 +16,8 @@ class ReferencePass final : public Pass {
   bool Traces() const override { return true; }
 
   absl::Status Run(const Frame& frame) override {
-    if (frame.sample == 0) tracer_.emplace(*frame.rays);
+    if (!tracer_ || pose_number_ != frame.pose_number) tracer_.emplace(*frame.rays);
+    pose_number_ = frame.pose_number;
     const v1::Settings& settings = frame.view.settings();
     const PathOptions options = {.max_bounces = settings.reference().max_bounces(),
                                  .lamp_scale = settings.lights().lamp_scale(),
@@ -65,7 +66,8 @@ class ReferencePass final : public Pass {
   const EnvironmentMap map_;
   const float soft_sun_sine_;
   const SkySampler sky_sampler_;
-  std::optional<PathTracer> tracer_;  // For the view's pose.
+  std::optional<PathTracer> tracer_;
+  uint64_t pose_number_ = 0;  // Of that.
   HostWriter<ColorBlock> radiance_writer_;
   HostWriter<ValueBlock<float>> coverage_writer_;
 };

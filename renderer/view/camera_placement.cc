@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/find_by_name.h"
 #include "common/status.h"
 #include "renderer/base/vector_message.h"
-#include "renderer/view/find_by_name.h"
 
 namespace afar {
 namespace {

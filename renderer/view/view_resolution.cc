@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/presets.h"
+#include "common/field_defaults.h"
+#include "common/find_by_name.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "common/view_options.h"
@@ -13,7 +14,6 @@
 #include "renderer/view/camera_parameter.h"
 #include "renderer/view/camera_placement.h"
 #include "renderer/view/camera_resolution.h"
-#include "renderer/view/find_by_name.h"
 
 namespace afar {
 namespace {
@@ -145,8 +145,8 @@ absl::StatusOr<v1::View> ResolveView(const v1::SceneInfo& scene, const RigView& 
   if (view.has_size()) *resolved.mutable_size() = view.size();
 
   v1::Settings& settings = *resolved.mutable_settings();
-  AFAR_RETURN_IF_ERROR(ApplyPresets(settings, UnsetMessages::kCreate, "the setting "));
-  AFAR_RETURN_IF_ERROR(ApplyPresets(resolved, UnsetMessages::kLeave));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(settings, UnsetMessages::kCreate, "the setting "));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(resolved, UnsetMessages::kLeave));
   if (settings.tone().curve() == v1::TONE_CURVE_UNSPECIFIED) {
     settings.mutable_tone()->set_curve(v1::TONE_CURVE_NEUTRAL);
   }

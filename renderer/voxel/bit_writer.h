@@ -40,9 +40,6 @@ class BitWriter {
     words_.resize((bit_count_ + 31) / 32);
   }
 
-  // Pads with zeros to a multiple of `bits`, which divides 32.
-  void Align(uint32_t bits) { bit_count_ = (bit_count_ + bits - 1) / bits * bits; }
-
   uint64_t bit_count() const { return bit_count_; }
   std::vector<uint32_t> Take() && { return std::move(words_); }
 

@@ -23,7 +23,7 @@ absl::Status CheckIsLoopback(const std::string& address) {
   if (parsed && IsLoopback(*parsed)) return absl::OkStatus();
   return absl::FailedPreconditionError(
       absl::StrCat("others can reach ", Printable(address),
-                   ", so give --tokens FILE, or --allow-anonymous to let anyone view"));
+                   ", so give --tokens-file FILE, or --allow-anonymous to let anyone view"));
 }
 
 absl::StatusOr<std::unique_ptr<Gatekeeper>> Gatekeeper::Create(Options options) {
@@ -63,7 +63,7 @@ absl::StatusOr<Caller> Gatekeeper::Identify(const Credentials& credentials) cons
     if (credentials.anonymous == "viewer") return Caller();
     return absl::UnauthenticatedError(
         "the gateway listens beyond loopback, so it needs --allow-anonymous, or a server with "
-        "--tokens");
+        "--tokens-file");
   }
   if (!absl::StartsWithIgnoreCase(credentials.authorization, kScheme)) {
     return absl::UnauthenticatedError("this server needs a token");

@@ -20,7 +20,7 @@ class RecipeFlags {
  public:
   void Declare(Arguments& arguments);
 
-  // The recipe for `inputs`, checked but with no presets filled in. Fails if flags were given and
+  // The recipe for `inputs`, checked but with no defaults filled in. Fails if flags were given and
   // all the inputs are packs, on which they would have no effect.
   absl::StatusOr<v1::Recipe> Read(std::span<const std::filesystem::path> inputs) const;
 

@@ -140,14 +140,14 @@ void ServiceFlags::Declare(Arguments& arguments) {
   arguments.Switch("--require-gpu", "Refuse to render in software", require_gpu_);
   arguments.Custom("--codecs", "LIST", "Those to offer (default: h264,hevc,vp9,av1,jpeg)",
                    [this](const std::string& text) { return ParseCodecs(text, server_.codecs); });
-  arguments.Flag("--tokens", "FILE", "Lines of NAME viewer|admin TOKEN [SCENE...]",
+  arguments.Flag("--tokens-file", "FILE", "Lines of NAME viewer|admin TOKEN [SCENE...]",
                  server_.token_file);
   arguments.Flag("--store", "FOLDER", "Accept uploads, and keep and serve them there",
                  server_.store);
   MebibytesFlag(arguments, "--max-upload", "For one scene (default: 4096)",
                 server_.max_upload_bytes);
   CompileLimits& compile = server_.scenes.compiler.limits;
-  SecondsFlag(arguments, "--compile-seconds", "For a compile while serving (default: 3600)",
+  SecondsFlag(arguments, "--compile-timeout", "For a compile while serving (default: 3600)",
               compile.time);
   MebibytesFlag(arguments, "--compile-memory", "For the same (default: half the machine's)",
                 compile.memory_bytes);

@@ -74,7 +74,7 @@ v1::StreamEnded ToStreamEnded(const absl::Status& status) {
   ended.set_code(status.raw_code());
   ended.set_message(std::string(status.message()));
   if (const auto wait = RetryHint(status)) {
-    ended.set_retry_after_ms(static_cast<uint32_t>(wait->count()));
+    ended.set_retry_after_milliseconds(static_cast<uint32_t>(wait->count()));
   }
   return ended;
 }

@@ -13,10 +13,11 @@ add_custom_command(
 
 afar_library(service
   SOURCES activity.cc call_guard.cc call_list.cc commented_settings.cc frame_maker.cc grpc_host.cc
-          listener.cc metrics.cc pick_job.cc quality_governor.cc quota.cc rate_control.cc readings.cc
-          render_service.cc server.cc service_context.cc settings_description.cc still_job.cc
-          still_tag.cc store_hooks.cc stream_settings.cc thumbnails.cc trial_frame.cc view_queue.cc
-          viewer_session.cc viewer_session_frames.cc viewer_session_upkeep.cc
+          listener.cc metrics.cc pick_job.cc picture_pool.cc quality_governor.cc quota.cc
+          rate_control.cc readings.cc render_service.cc server.cc service_context.cc
+          settings_description.cc shared_renders.cc still_job.cc still_tag.cc store_hooks.cc
+          stream_settings.cc thumbnails.cc trial_frame.cc view_queue.cc viewer_session.cc
+          viewer_session_frames.cc viewer_session_upkeep.cc
   DEPS afar_encode afar_grpc afar_library afar_store PkgConfig::prometheus
        "${AFAR_GRPC_REFLECTION}")
 set_source_files_properties(readings.cc render_service.cc PROPERTIES

@@ -64,6 +64,8 @@ struct Metrics::Series {
   };
   Family<Counter>& calls = Counters("afar_calls_total", "Finished calls, by method and status.");
   Family<Counter>& frames = Counters("afar_frames_total", "Video frames encoded, by codec.");
+  Counter* shared_frames =
+      Single("afar_frames_shared_total", "Video frames of pictures drawn for another viewer.");
   Counter* video_bytes = Single("afar_video_bytes_total", "Video encoded.");
   Family<Histogram>& stages = Histograms("afar_stage_seconds", "Time per video frame, by stage.");
   Histogram& latency =
@@ -85,6 +87,7 @@ void Metrics::CountCall(const char* method, absl::StatusCode code) {
 
 void Metrics::CountFrame(const v1::VideoFrame& frame, const char* codec) {
   series_->frames.Add({{"codec", codec}}).Increment();
+  if (frame.shared()) series_->shared_frames->Increment();
   series_->video_bytes->Increment(static_cast<double>(frame.data().size()));
   for (const v1::StageTime& time : frame.stage_times()) {
     series_->Stage(time.stage()).Observe(time.milliseconds() / 1000);
@@ -100,6 +103,7 @@ void Metrics::AddTotals(v1::DescribeActivityResponse& activity) const {
       activity.set_frames(activity.frames() + static_cast<uint64_t>(codec.counter.value));
     }
   }
+  activity.set_shared_frames(static_cast<uint64_t>(series_->shared_frames->Value()));
   activity.set_video_bytes(static_cast<uint64_t>(series_->video_bytes->Value()));
   activity.set_skipped_views(static_cast<uint64_t>(series_->events[kSkippedView]->Value()));
   activity.set_stills(static_cast<uint64_t>(series_->events[kStill]->Value()));

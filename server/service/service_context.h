@@ -14,6 +14,7 @@
 #include "server/service/metrics.h"
 #include "server/service/quota.h"
 #include "server/service/request_limits.h"
+#include "server/service/shared_renders.h"
 #include "server/service/thumbnails.h"
 
 namespace afar {
@@ -39,6 +40,7 @@ struct ServiceContext {
   const std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   Metrics metrics;
   ThumbnailCache thumbnails{};
+  SharedRenders renders{};
 
   Quota viewers{limits.viewers};
   Quota still_calls{limits.still_calls};

@@ -57,7 +57,7 @@ absl::Status AddSettings(const DescriptorPool& commented, const FieldDescriptor*
   const v1::Range& range = field->options().GetExtension(v1::range);
   setting.set_min(range.min());
   setting.set_max(range.max());
-  setting.set_preset(range.preset());
+  setting.set_default_value(range.default_value());
   for (int i = 0; kind == v1::SETTING_KIND_CHOICE && i < field->enum_type()->value_count(); ++i) {
     const auto* value = field->enum_type()->value(i);
     v1::SettingChoice& choice = *setting.add_choices();

@@ -16,8 +16,9 @@ absl::Status MakeTrialFrame(const std::shared_ptr<const Scene>& scene, const Enc
   AFAR_ASSIGN_OR_RETURN(view.resolved, scene->Resolve(view.view));
 
   Metrics uncounted;
-  FrameMaker maker(settings, uncounted);
-  AFAR_RETURN_IF_ERROR(maker.Render(1, view, 1, std::chrono::steady_clock::now()).status());
+  SharedRenders alone;
+  FrameMaker maker(settings, uncounted, alone);
+  AFAR_RETURN_IF_ERROR(maker.Render({.frame_number = 1, .view = view}).status());
   return maker.Encode(1, /*keyframe=*/true, settings.BitrateFor(view.pixels())).status();
 }
 

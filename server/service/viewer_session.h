@@ -68,8 +68,11 @@ class ViewerSession final : public Call, public std::enable_shared_from_this<Vie
   void StartFrames() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Whether the next view is so likely to come that refining this one would only delay it.
   bool AwaitsNextView() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void PostRender(bool in_background) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void RenderTask(bool in_background, Clock::time_point posted);
+  // With `has_waited`, another viewer has just drawn `view_`. That frame is taken even if there is
+  // a newer view, or a viewer who always came second would get none.
+  void PostRender(bool in_background, bool has_waited = false)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void RenderTask(bool in_background, bool has_waited, Clock::time_point posted);
   void EncodeTask(bool keyframe);
   // Queues the newest view again.
   absl::Status Redraw(bool whole) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -59,14 +59,14 @@ bool ViewerSession::AwaitsNextView() {
   return true;
 }
 
-void ViewerSession::PostRender(bool in_background) {
+void ViewerSession::PostRender(bool in_background, bool has_waited) {
   WorkQueue& queue = in_background ? context_.background_queue : context_.live_queue;
-  queue.Post([self = shared_from_this(), in_background,
-              posted = Clock::now()] { self->RenderTask(in_background, posted); },
+  queue.Post([self = shared_from_this(), in_background, has_waited,
+              posted = Clock::now()] { self->RenderTask(in_background, has_waited, posted); },
              in_background ? background_share_ : live_share_);
 }
 
-void ViewerSession::RenderTask(bool in_background, Clock::time_point posted) {
+void ViewerSession::RenderTask(bool in_background, bool has_waited, Clock::time_point posted) {
   // The view is chosen only now, so that it is the newest even if the task had to queue.
   absl::ReleasableMutexLock before(&mutex_);
   if (!error_.ok()) return;
@@ -75,25 +75,37 @@ void ViewerSession::RenderTask(bool in_background, Clock::time_point posted) {
     rendering_ = false;
     return Advance();
   }
-  if (!views_->empty() && !(settings_.recording && unfinished_view_)) {
+  if (!views_->empty() && !has_waited && !(settings_.recording && unfinished_view_)) {
     view_ = std::make_shared<const WaitingView>(views_->Pop());
     unfinished_view_ = true;
     rate_->SetDemand(view_->pixels(), settings_.BitrateFor(view_->pixels()));
     scale_ = view_->whole ? 1 : rate_->scale();
   }
   if (view_->is_slow != in_background) return PostRender(!in_background);
-  if (maker_ == nullptr) maker_ = std::make_shared<FrameMaker>(settings_, context_.metrics);
+  if (maker_ == nullptr) {
+    maker_ = std::make_shared<FrameMaker>(settings_, context_.metrics, context_.renders);
+  }
   const std::shared_ptr<FrameMaker> maker = maker_;
   const std::shared_ptr<const WaitingView> view = view_;
-  const double scale = scale_;
-  const uint64_t number = rendered_ + 1;
+  FrameMaker::Order order = {rendered_ + 1, *view, scale_, posted};
+  if (!has_waited) {
+    order.on_drawn = [self = shared_from_this(), in_background] {
+      const absl::MutexLock lock(&self->mutex_);
+      // This is another viewer's thread, so a failure must stay with this one.
+      self->error_.Update(WithoutExceptions([&] {
+        self->PostRender(in_background, /*has_waited=*/true);
+        return absl::OkStatus();
+      }));
+    };
+  }
   before.Release();
 
   FrameMaker::Rendered result;
   const absl::Status status = WithoutExceptions([&]() -> absl::Status {
-    AFAR_ASSIGN_OR_RETURN(result, maker->Render(number, *view, scale, posted));
+    AFAR_ASSIGN_OR_RETURN(result, maker->Render(std::move(order)));
     return absl::OkStatus();
   });
+  if (result.waits) return;
 
   const absl::MutexLock after(&mutex_);
   error_.Update(status);

@@ -95,7 +95,7 @@ class DockerTest(FolderTest):
             variables = {
                 **compose("compose.yaml")["services"]["server-1"]["environment"],
                 "AFAR_GRPC": "127.0.0.1:0", "AFAR_HTTP": f"127.0.0.1:{free_ports(1)[0]}",
-                "AFAR_TOKENS": f"{self.folder}/secrets/tokens", "AFAR_BACKEND": "cpu",
+                "AFAR_TOKENS_FILE": f"{self.folder}/secrets/tokens", "AFAR_BACKEND": "cpu",
                 "AFAR_CACHE_DIR": f"{self.folder}/cache", **tls}
 
             def is_healthy() -> bool:

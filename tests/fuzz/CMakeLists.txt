@@ -17,6 +17,3 @@ afar_fuzzer(mesh DEPS afar_import_fuzzing)
 afar_fuzzer(vox DEPS afar_import_fuzzing)
 
 afar_fuzzer(pack DEPS afar_pipeline)
-add_executable(pack_seeds pack_seeds.cc)
-target_link_libraries(pack_seeds PRIVATE afar_compile afar_test_support)
-set_target_properties(pack_seeds PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")

@@ -1,7 +1,7 @@
 #include "tests/support/devices.h"
 
 #include "renderer/device/cpu_device.h"
-#include "renderer/device/strict_device.h"
+#include "tests/support/strict_device.h"
 
 namespace afar {
 

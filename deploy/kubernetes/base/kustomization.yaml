@@ -17,7 +17,7 @@ labels:
 configMapGenerator:
   - name: afar-server
     literals:
-      - AFAR_TOKENS=/etc/afar/tokens/tokens
+      - AFAR_TOKENS_FILE=/etc/afar/tokens/tokens
       - AFAR_LOG_FORMAT=json
       # Above the autoscaler's target, to take a failed server's viewers.
       - AFAR_MAX_VIEWERS=16

@@ -75,8 +75,11 @@ absl::Status FieldTextures::Show(const std::vector<uint32_t>& fields, const Para
                                  bool interpolate) {
   if (!std::ranges::equal(fields, shown_, {}, {}, &Shown::field)) {
     AFAR_RETURN_IF_ERROR(LayOut(fields));
+  } else if (values == values_ && interpolate == interpolates_) {
+    return absl::OkStatus();
   }
   const std::vector<WeightedSample> ahead = SamplesAhead(values, interpolate);
+  values_.reset();
   for (Shown& shown : shown_) {
     // Along an axis where the field has one sample, the value must not split the weights.
     ParameterValues own = values;
@@ -92,6 +95,7 @@ absl::Status FieldTextures::Show(const std::vector<uint32_t>& fields, const Para
     shown.is_current.assign(shown.is_current.size(), false);
   }
   values_ = values;
+  interpolates_ = interpolate;
   return absl::OkStatus();
 }
 
@@ -100,22 +104,27 @@ absl::StatusOr<uint32_t*> FieldTextures::ClearMarks() {
     return std::ranges::count(shown.is_current, false) == 0;
   };
   if (std::ranges::all_of(shown_, is_whole)) return nullptr;
-  AFAR_RETURN_IF_ERROR(marks_.Upload(SpanOf(std::vector<uint32_t>(marks_.size()))));
+  host_marks_.assign(marks_.size(), 0);
+  AFAR_RETURN_IF_ERROR(marks_.Upload(SpanOf(host_marks_)));
   return marks_.data();
 }
 
 absl::Status FieldTextures::FetchMarked() {
-  AFAR_ASSIGN_OR_RETURN(const std::vector<uint32_t> marks, marks_.Download());
-  return Fetch(marks);
+  AFAR_RETURN_IF_ERROR(
+      device_.CopyToHost(host_marks_.data(), marks_.data(), marks_.size() * sizeof(uint32_t)));
+  return Fetch();
 }
 
-absl::Status FieldTextures::FetchAll() { return Fetch(std::vector<uint32_t>(marks_.size(), 1)); }
+absl::Status FieldTextures::FetchAll() {
+  host_marks_.assign(marks_.size(), 1);
+  return Fetch();
+}
 
-absl::Status FieldTextures::Fetch(const std::vector<uint32_t>& marks) {
+absl::Status FieldTextures::Fetch() {
   std::vector<std::pair<Shown*, uint32_t>> stale;
   for (Shown& shown : shown_) {
     for (uint32_t tile = 0; tile < shown.is_current.size(); ++tile) {
-      if (marks[shown.slot.first_mark + tile] != 0 && !shown.is_current[tile]) {
+      if (host_marks_[shown.slot.first_mark + tile] != 0 && !shown.is_current[tile]) {
         stale.emplace_back(&shown, tile);
       }
     }

@@ -43,7 +43,7 @@ class FieldTextures {
                                        const std::vector<WeightedSample>& samples) const;
   // Where the motion from the last values leads next; nothing if there was none.
   std::vector<WeightedSample> SamplesAhead(const ParameterValues& values, bool interpolate) const;
-  absl::Status Fetch(const std::vector<uint32_t>& marks);
+  absl::Status Fetch();  // What `host_marks_` names.
   absl::Status BlendTile(const Shown& shown, uint32_t tile, uint32_t* texels) const;
 
   TileCache& cache_;
@@ -51,10 +51,12 @@ class FieldTextures {
   Device& device_;
   const uint32_t levels_;
   std::optional<ParameterValues> values_;
+  bool interpolates_ = false;
   std::vector<Shown> shown_;
   DeviceArray<uint32_t> texels_;
   HostWriter<uint32_t> writer_;
   DeviceArray<uint32_t> marks_;
+  std::vector<uint32_t> host_marks_;
 };
 
 }  // namespace afar

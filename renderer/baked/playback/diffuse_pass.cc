@@ -17,8 +17,8 @@ class DiffusePass final : public Pass {
   const char* Stage() const override { return "baked"; }
 
   absl::Status Run(const Frame& frame) override {
-    AFAR_RETURN_IF_ERROR(textures_.Show({kDiffuseField}, frame.parameters,
-                                        frame.view.settings().baked().interpolate()));
+    AFAR_RETURN_IF_ERROR(
+        textures_.Show(fields_, frame.parameters, frame.view.settings().baked().interpolate()));
     LocateKernel locate = {.atlas = lighting_.atlas(),
                            .slot = textures_.slot(0),
                            .posed = frame.mesh,
@@ -43,6 +43,7 @@ class DiffusePass final : public Pass {
 
  private:
   const BakedLighting& lighting_;
+  const std::vector<uint32_t> fields_ = {kDiffuseField};
   FieldTextures textures_;
 };
 

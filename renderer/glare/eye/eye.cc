@@ -21,9 +21,9 @@ constexpr float kRetina = 20;
 EyePose AnimateEye(const EyePose& rest, const EyeHabits& habits, uint32_t seed, double seconds) {
   const double now = std::fmod(seconds, kLifeSeconds);
   return {
-      .pupil_millimetres = PulsingPupil(rest.pupil_millimetres, now, habits.hippus, seed),
+      .pupil_millimeters = PulsingPupil(rest.pupil_millimeters, now, habits.hippus, seed),
       .closure = Lerp(rest.closure, 1.0f, BlinkClosure(now, habits.blinks_per_minute, seed)),
-      .lens = DeformLens(now, rest.pupil_millimetres, seed),
+      .lens = DeformLens(now, rest.pupil_millimeters, seed),
       .vitreous_turn = rest.vitreous_turn + TurnFromSaccades(now, seed),
   };
 }
@@ -34,7 +34,7 @@ EyeModel::EyeModel(const EyeAnatomy& anatomy)
       vitreous_(ScatterVitreousParticles(anatomy.vitreous_particles, anatomy.seed)) {}
 
 void EyeModel::DrawFront(const EyePose& pose, EyeAperture& aperture) {
-  const float diameter = pose.pupil_millimetres * anatomy_.scale;
+  const float diameter = pose.pupil_millimeters * anatomy_.scale;
   aperture.Open(diameter);
   if (anatomy_.has_lids) anatomy_.lids.Draw(pose.closure, anatomy_.scale, anatomy_.seed, aperture);
   if (still_layers_.diameter_millimetres() < diameter + 0.1f) DrawStillLayers(diameter + 1);
@@ -64,7 +64,7 @@ EyeDisc EyeModel::Scaled(const EyeDisc& disc) const {
 
 void EyeModel::DrawStillLayers(float diameter_millimetres) {
   still_layers_.Open(diameter_millimetres);
-  DrawLensFibres(anatomy_.lens_fibres, anatomy_.scale, anatomy_.seed, still_layers_);
+  DrawLensFibres(anatomy_.lens_fibers, anatomy_.scale, anatomy_.seed, still_layers_);
   EyeNoise noise(anatomy_.seed, EyePart::kCornea);
   for (uint32_t i = 0; i < anatomy_.cornea_particles; ++i) {
     const float distance = kWidestPupilMillimetres / 2 * Sqrt(noise.Next(0, 1));

@@ -13,7 +13,7 @@ struct EyeAnatomy {
   float particle_scale = 1;
   uint32_t cornea_particles = 0;
   uint32_t lens_particles = 0;
-  uint32_t lens_fibres = 0;
+  uint32_t lens_fibers = 0;
   uint32_t vitreous_particles = 0;
   bool has_lids = false;
   EyeLids lids;
@@ -23,7 +23,7 @@ struct EyeAnatomy {
 
 // All that changes from one frame to the next. Lengths are those of an eye of scale 1.
 struct EyePose {
-  float pupil_millimetres = 4;
+  float pupil_millimeters = 4;
   float closure = 0;  // Of the lids, from 0 to 1.
   LensShifts lens = {};
   Vec3 vitreous_turn = {};

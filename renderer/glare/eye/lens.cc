@@ -72,7 +72,7 @@ std::vector<LensShifts> SimulateResponse() {
 
 }  // namespace
 
-float CiliaryPull(double seconds, float pupil_millimetres, uint32_t seed) {
+float CiliaryPull(double seconds, float pupil_millimeters, uint32_t seed) {
   // Below 0.6 Hz, and stronger for a wide pupil.
   const float slow = EyeNoise(seed, EyePart::kSlowMuscle).ThreeOctaves(seconds * 0.25);
   // From 1.3 to 2.1 Hz: a tone in the middle, whose size and phase wander.
@@ -81,14 +81,14 @@ float CiliaryPull(double seconds, float pupil_millimetres, uint32_t seed) {
   };
   const double phase = 2 * std::numbers::pi * 1.7 * seconds;
   const double fast = wander(0) * std::cos(phase) + wander(1) * std::sin(phase);
-  return 0.12f * pupil_millimetres * slow + 0.06f * static_cast<float>(fast);
+  return 0.12f * pupil_millimeters * slow + 0.06f * static_cast<float>(fast);
 }
 
-LensShifts DeformLens(double seconds, float pupil_millimetres, uint32_t seed) {
+LensShifts DeformLens(double seconds, float pupil_millimeters, uint32_t seed) {
   static const std::vector<LensShifts> taps = SimulateResponse();
   LensShifts shifts = {};
   for (uint32_t tap = 0; tap < taps.size(); ++tap) {
-    const float pull = CiliaryPull(seconds - 1.0 * tap / kTapsPerSecond, pupil_millimetres, seed);
+    const float pull = CiliaryPull(seconds - 1.0 * tap / kTapsPerSecond, pupil_millimeters, seed);
     for (size_t mass = 0; mass < shifts.size(); ++mass) shifts[mass] += taps[tap][mass] * pull;
   }
   return shifts;

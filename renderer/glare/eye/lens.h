@@ -13,10 +13,10 @@ inline constexpr uint32_t kLensGridSide = 17;
 using LensShifts = std::array<float, size_t{kLensGridSide} * kLensGridSide>;
 
 // How far the ciliary muscle has pulled the middle of the rim, in millimetres.
-float CiliaryPull(double seconds, float pupil_millimetres, uint32_t seed);
+float CiliaryPull(double seconds, float pupil_millimeters, uint32_t seed);
 
 // The grid's answer to all that the muscle has done until then.
-LensShifts DeformLens(double seconds, float pupil_millimetres, uint32_t seed);
+LensShifts DeformLens(double seconds, float pupil_millimeters, uint32_t seed);
 
 struct LensParticle {
   Vec2 in_section;  // Both from 0 to 1 across the grid: outwards, and backwards.

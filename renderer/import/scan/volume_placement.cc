@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "afar/v1/recipe.pb.h"
+#include "renderer/base/vector_message.h"
 
 namespace afar {
 namespace {
@@ -12,8 +13,6 @@ constexpr double kMinSpacing = 1e-12;
 constexpr double kMaxSpacing = 1e12;
 constexpr double kMaxSpacingRatio = 1000;
 constexpr double kLeastStraightCosine = 0.99996;  // Half a degree.
-
-double LengthOf(const Vec3d& v) { return std::hypot(v.x, v.y, v.z); }
 
 absl::Status CheckSpacing(const Vec3d& spacing) {
   const auto [least, most] = std::minmax({spacing.x, spacing.y, spacing.z});

@@ -1,6 +1,7 @@
 #include "renderer/voxel/effects/effect_passes.h"
 
 #include "afar/v1/view.pb.h"
+#include "renderer/frame/sun_shadows.h"
 #include "renderer/lighting/lighting_passes.h"
 #include "renderer/lighting/shadow_rays.h"
 #include "renderer/voxel/effects/bounce_kernels.h"
@@ -50,11 +51,9 @@ class SunShadowPass final : public Pass {
   const char* Stage() const override { return "shadow"; }
 
   absl::Status Run(const Frame& frame) override {
-    const bool shines =
-        frame.view.aov() == v1::AOV_SHADOW || MaxComponent(frame.daylight.sun_irradiance) > 0;
     ShadowRayKernel kernel = {.rays = RaysOf(dag_, frame),
                               .lamp = SunAsLamp(frame.daylight, {1, 1, 1}),
-                              .casts_shadows = shines && frame.view.settings().shadow().enabled()};
+                              .casts_shadows = ShowsSunShadows(frame)};
     AFAR_ASSIGN_OR_RETURN(kernel.seen, FindSurfaces(frame));
     AFAR_ASSIGN_OR_RETURN(kernel.sun_visibility, frame.buffers.Get(kSunVisibility));
     return Launch(frame.device, kernel, frame.grid.ItemCount());

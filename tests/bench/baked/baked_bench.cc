@@ -153,7 +153,7 @@ class Study {
     return MakeProbes(strip_width_, view_offset, light_offset);
   }
 
-  // A ratio of 0 asks for the preset quality.
+  // A ratio of 0 asks for the default quality.
   Baked Bake(int ratio, v1::InferenceMethod method = v1::INFERENCE_METHOD_UNSPECIFIED) {
     const auto path = folder_ / absl::StrCat(ratio, "-", method, ".afar");
     if (!std::filesystem::exists(path)) {

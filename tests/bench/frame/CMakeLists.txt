@@ -1,1 +1,1 @@
-afar_bench(frame SOURCES frame_bench.cc DEPS afar_program afar_pipeline)
+afar_bench(frame SOURCES embree_floor.cc frame_bench.cc DEPS afar_camera_path afar_test_rendering)

@@ -1,11 +1,11 @@
 // Measures the size, error and speed of a scene's voxel attributes, as in tables 2.1 and 2.2 of
 // Kol's thesis. Times are processor time.
 //
-//   attribute_bench SCENE RESOLUTION [--every=N] [--presets]
+//   attribute_bench SCENE RESOLUTION [--every=N] [--defaults]
 //
 // It holds the nodes of every Nth subtree, at about 60 bytes each, and scales sizes up to the
 // whole.
-// `--presets` measures only the default recipe.
+// `--defaults` measures only the default recipe.
 
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_format.h>
@@ -173,7 +173,7 @@ void PrintPlainSizes(const Sample& sample) {
 }
 
 absl::Status Run(std::vector<std::string> arguments) {
-  const bool presets_only = std::erase(arguments, "--presets") > 0;
+  const bool defaults_only = std::erase(arguments, "--defaults") > 0;
   uint32_t every = 1;
   std::erase_if(arguments, [&](absl::string_view argument) {
     return absl::ConsumePrefix(&argument, "--every=") && absl::SimpleAtoi(argument, &every);
@@ -182,7 +182,7 @@ absl::Status Run(std::vector<std::string> arguments) {
   if (arguments.size() != 2 || !absl::SimpleAtoi(arguments[1], &resolution) || every == 0 ||
       !std::has_single_bit(resolution) || resolution < 8 || resolution > 1U << kMaxRootLevel) {
     return absl::InvalidArgumentError(
-        "usage: attribute_bench SCENE RESOLUTION [--every=N] [--presets]");
+        "usage: attribute_bench SCENE RESOLUTION [--every=N] [--defaults]");
   }
   Progress silent;
   AFAR_ASSIGN_OR_RETURN(SceneSource source, ImportScene(arguments[0], silent));
@@ -191,7 +191,7 @@ absl::Status Run(std::vector<std::string> arguments) {
   AFAR_RETURN_IF_ERROR(Voxelize(mesh.View(), resolution, every, sample));
   if (sample.nodes.empty()) return absl::InvalidArgumentError("the sample has no voxels");
   PrintPlainSizes(sample);
-  if (presets_only) return Measure(sample, "color_bits: 12", true);
+  if (defaults_only) return Measure(sample, "color_bits: 12", true);
   AFAR_RETURN_IF_ERROR(Measure(sample, "codec: VOXEL_CODEC_LOSSLESS", true));
   for (const char* recipe : {"color_bits: 14 normal_bits: 16", "color_bits: 12 normal_bits: 12",
                              "color_bits: 10 normal_bits: 10"}) {

@@ -22,7 +22,7 @@
 #include "renderer/import/import.h"
 #include "renderer/light/sky.h"
 #include "renderer/scene/mesh_builder.h"
-#include "renderer/voxel/dag_builder.h"
+#include "renderer/voxel/dag_sections.h"
 #include "renderer/voxel/source/mesh_voxelizer.h"
 #include "renderer/voxel/source/subtree_pipeline.h"
 

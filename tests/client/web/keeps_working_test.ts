@@ -201,7 +201,7 @@ describe("the stream", () => {
       if (relay.openedAt.length > 1) return true;
       refusedAt ??= performance.now();
       const value = { $typeName: "afar.v1.StreamEnded", code: 8, message: "full" } as const;
-      message.response = { case: "ended", value: { ...value, retryAfterMs: 1500 } };
+      message.response = { case: "ended", value: { ...value, retryAfterMilliseconds: 1500 } };
       return true;
     };
     const steps = async (page: Page) => {

@@ -98,7 +98,7 @@ export class Site {
   /** The flag that makes a server want one of the two tokens. */
   tokens(adminName = "ops"): string {
     const lines = `${adminName} admin ${ADMIN_TOKEN}\nvisitor viewer ${VIEWER_TOKEN}\n`;
-    return `--tokens=${this.write("tokens", lines)}`;
+    return `--tokens-file=${this.write("tokens", lines)}`;
   }
 
   /** It serves the store, and the folder "served". */

@@ -219,7 +219,8 @@ describe("the viewer", () => {
     }));
 
   it("gives the stream's figures, and parts that add up to the latency", () =>
-    viewing.visit(PILLAR, async (page) => {
+    // A view of its own, since a shared frame has no stages of drawing.
+    viewing.visit(`${PILLAR}&time=1`, async (page) => {
       await Picture.shown(page);
       await page.keyboard.press("i");
       const overlay = page.getByRole("region", { name: "Statistics" });

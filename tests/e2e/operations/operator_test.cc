@@ -74,12 +74,12 @@ TEST_F(OperatorTest, RefusesToStartOnBadSettings) {
   ExpectRefusal({pack_, "--http=0.0.0.0:0"}, 1, "--allow-anonymous");
   ExpectRefusal({pack_, "--tls-cert", tokens_}, 1, "both --tls-cert and --tls-key");
   ExpectRefusal({pack_, "--tls-cert", tokens_, "--tls-key", tokens_}, 1, "not PEM");
-  ExpectRefusal({pack_, "--tokens", folder_.Write("none", "#")}, 1, "none: it holds no token");
+  ExpectRefusal({pack_, "--tokens-file", folder_.Write("none", "#")}, 1, "none: it holds no token");
 }
 
 TEST_F(OperatorTest, BothPortsTakeTlsAndTokensAndTheLogHoldsNoToken) {
   const TestCertificate pair = MakeCertificate(folder_.path());
-  Replica replica({pack_, "--tokens", tokens_, "--tls-cert", pair.certificate, "--tls-key",
+  Replica replica({pack_, "--tokens-file", tokens_, "--tls-cert", pair.certificate, "--tls-key",
                    pair.key, "--store", folder_ / "store", "--log-format=json",
                    "--log-level=debug"});
   const auto status_of = [&](const char* route, std::vector<std::string> arguments) {
@@ -117,7 +117,7 @@ TEST_F(OperatorTest, BothPortsTakeTlsAndTokensAndTheLogHoldsNoToken) {
 }
 
 TEST_F(OperatorTest, PrometheusScrapesItAndPromtoolAcceptsMetricsAndRules) {
-  const Replica replica({pack_, "--tokens", tokens_});
+  const Replica replica({pack_, "--tokens-file", tokens_});
   Viewer viewer(Must(Must(Client::Connect(replica.grpc(), {.token = kViewer})).OpenStream({})));
   viewer.Show(ViewWith());
   const std::string metrics = folder_.Write(

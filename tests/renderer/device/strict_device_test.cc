@@ -1,4 +1,4 @@
-#include "renderer/device/strict_device.h"
+#include "tests/support/strict_device.h"
 
 #include <cmath>
 #include <numeric>

@@ -3,11 +3,11 @@
 #include <cstdlib>
 
 #include "renderer/device/cpu_device.h"
-#include "renderer/device/strict_device.h"
 #include "renderer/egl/egl_context.h"
 #include "renderer/egl/resolve_kernel.h"
 #include "renderer/pipeline/trial.h"
 #include "tests/support/status_matchers.h"
+#include "tests/support/strict_device.h"
 #include "tests/support/wrapped_device.h"
 
 namespace afar {

@@ -6,13 +6,13 @@
 #include "afar/v1/view.pb.h"
 #include "renderer/base/vector_message.h"
 #include "renderer/device/cpu_device.h"
-#include "renderer/device/strict_device.h"
 #include "renderer/egl/egl_context.h"
 #include "renderer/egl/raster_visibility_pass.h"
 #include "renderer/trace/ray_scene.h"
 #include "tests/support/devices.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status_matchers.h"
+#include "tests/support/strict_device.h"
 
 namespace afar {
 namespace {

@@ -143,8 +143,8 @@ TEST(GlareEye, BlinksComeAsOftenAsAsked) {
 TEST(GlareEye, AnyTimeGivesAPose) {
   for (const double seconds : {-1.7e308, -1e15, -0.001, 1e-300, 16777216.0, 1e18, 1.7e308}) {
     for (const float blinks : {1e-38f, 60.0f}) {
-      const EyePose pose = AnimateEye({.pupil_millimetres = 1}, {4, blinks}, 7, seconds);
-      EXPECT_TRUE(pose.pupil_millimetres >= 1 && pose.pupil_millimetres <= 9) << seconds;
+      const EyePose pose = AnimateEye({.pupil_millimeters = 1}, {4, blinks}, 7, seconds);
+      EXPECT_TRUE(pose.pupil_millimeters >= 1 && pose.pupil_millimeters <= 9) << seconds;
       EXPECT_TRUE(pose.closure >= 0 && pose.closure <= 1) << seconds;
       EXPECT_LT(Length(pose.vitreous_turn), 0.1) << seconds;
       EXPECT_LT(std::abs(pose.lens[100]), 1) << seconds;
@@ -189,7 +189,7 @@ double BlockedShare(const EyeAnatomy& anatomy, const EyePose& pose, uint32_t sli
   for (uint32_t i = 0; i < slices; ++i) eye.DrawVitreous(pose, i, slices, aperture);
   double open = 0;
   for (const float texel : aperture.texels()) open += texel;
-  return 1 - open / (pi / 4 * Square(pose.pupil_millimetres * anatomy.scale / 0.008));
+  return 1 - open / (pi / 4 * Square(pose.pupil_millimeters * anatomy.scale / 0.008));
 }
 
 TEST(GlareEye, ParticlesScatterInAboutTheSharesOfARealEye) {
@@ -221,8 +221,8 @@ TEST(GlareEye, LashesAndThenLidsCoverThePupil) {
 }
 
 TEST(GlareEye, FibresLieOnlyInTheCortex) {
-  EXPECT_NEAR(BlockedShare({.lens_fibres = 200}, {.pupil_millimetres = 1.9f}), 0, 1e-4);
-  EXPECT_GT(BlockedShare({.lens_fibres = 200}, {.pupil_millimetres = 4}), 0.04);
+  EXPECT_NEAR(BlockedShare({.lens_fibers = 200}, {.pupil_millimeters = 1.9f}), 0, 1e-4);
+  EXPECT_GT(BlockedShare({.lens_fibers = 200}, {.pupil_millimeters = 4}), 0.04);
 }
 
 }  // namespace

@@ -46,11 +46,11 @@ class GlareLook : public testing::Test {
 };
 
 TEST_F(GlareLook, NeedlesChangeSmoothlyAndRepeatForASeed) {
-  const LinearImage start = At(10, "pupil_millimetres=3");
-  EXPECT_GT(Noted("after_5_ms", Correlation(start, At(10.005, "pupil_millimetres=3"))), 0.9);
-  EXPECT_LT(Noted("after_3_s", Correlation(start, At(13, "pupil_millimetres=3"))), 0.9);
-  EXPECT_EQ(start.values, At(10, "pupil_millimetres=3").values);
-  EXPECT_LT(Correlation(start, At(10, "pupil_millimetres=3 seed=1")), 0.5);
+  const LinearImage start = At(10, "pupil_millimeters=3");
+  EXPECT_GT(Noted("after_5_ms", Correlation(start, At(10.005, "pupil_millimeters=3"))), 0.9);
+  EXPECT_LT(Noted("after_3_s", Correlation(start, At(13, "pupil_millimeters=3"))), 0.9);
+  EXPECT_EQ(start.values, At(10, "pupil_millimeters=3").values);
+  EXPECT_LT(Correlation(start, At(10, "pupil_millimeters=3 seed=1")), 0.5);
 }
 
 TEST_F(GlareLook, StaticGlareStandsStill) {
@@ -60,7 +60,7 @@ TEST_F(GlareLook, StaticGlareStandsStill) {
 }
 
 TEST_F(GlareLook, EachLayerScattersAloneAndOnlyTheLensAndTheVitreousMove) {
-  const std::string calm = "pupil_millimetres=3 hippus=0 layer=";
+  const std::string calm = "pupil_millimeters=3 hippus=0 layer=";
   const float bare = RingMean(At(0, calm + "pupil"), 20).y;
   for (const std::string layer : {"cornea", "lens-particles", "vitreous"}) {
     const LinearImage start = At(0, calm + layer);
@@ -72,8 +72,8 @@ TEST_F(GlareLook, EachLayerScattersAloneAndOnlyTheLensAndTheVitreousMove) {
 }
 
 TEST_F(GlareLook, FibresMakeAHaloThatIsRedOutside) {
-  const LinearImage with = At(0, "pupil_millimetres=4");
-  const LinearImage without = At(0, "pupil_millimetres=4 lens_fibres=0");
+  const LinearImage with = At(0, "pupil_millimeters=4");
+  const LinearImage without = At(0, "pupil_millimeters=4 lens_fibers=0");
   int peaks[3] = {};
   Vec3 most = {};
   for (int radius = 30; radius < 95; ++radius) {
@@ -96,7 +96,7 @@ TEST_F(GlareLook, FibresMakeAHaloThatIsRedOutside) {
 TEST_F(GlareLook, LashesStreakAcrossTheirLength) {
   const auto vertical_share = [&](const std::string& tilt) {
     const std::vector<double> profile =
-        AngularProfile(At(0, "pupil_millimetres=3 layer=lashes squint=0.65 tilt_degrees=" + tilt));
+        AngularProfile(At(0, "pupil_millimeters=3 layer=lashes squint=0.65 tilt_degrees=" + tilt));
     double sums[2] = {};
     for (int i = 0; i < kAngles; ++i) sums[(i + 45) / 90 % 2] += profile[i];
     return sums[1] / (sums[0] + sums[1]);
@@ -120,8 +120,8 @@ TEST_F(GlareLook, KeepsThePicturesEnergy) {
 }
 
 TEST_F(GlareLook, QualitiesDifferInDetailAndNotInBrightness) {
-  const LinearImage fast = At(1, "pupil_millimetres=3 radius_cells=48");
-  const LinearImage best = At(1, "pupil_millimetres=3", "set=quality.preset=best");
+  const LinearImage fast = At(1, "pupil_millimeters=3 radius_cells=48");
+  const LinearImage best = At(1, "pupil_millimeters=3", "set=quality.preset=best");
   for (const int radius : {15, 30, 60}) {
     EXPECT_NEAR(RingMean(fast, radius).y / RingMean(best, radius).y, 1, 0.15) << radius;
   }
@@ -129,7 +129,7 @@ TEST_F(GlareLook, QualitiesDifferInDetailAndNotInBrightness) {
 }
 
 TEST_F(GlareLook, VariantsOfTheOpticsChangeItSlightly) {
-  const std::string common = "pupil_millimetres=3 show=scattered ";
+  const std::string common = "pupil_millimeters=3 show=scattered ";
   const LinearImage plain = At(1, common + "vitreous_planes=1");
   for (const char* variant : {"vitreous_planes=4", "diffraction=fraunhofer"}) {
     const LinearImage other = At(1, common + variant);
@@ -140,8 +140,8 @@ TEST_F(GlareLook, VariantsOfTheOpticsChangeItSlightly) {
 }
 
 TEST_F(GlareLook, ALoopPassesThroughTheLivingEyesMomentsAndRepeats) {
-  const std::string loop = "pupil_millimetres=3 loop_frames=4 loop_seconds=2";
-  EXPECT_EQ(At(0.5, loop).values, At(0.5, "pupil_millimetres=3").values);
+  const std::string loop = "pupil_millimeters=3 loop_frames=4 loop_seconds=2";
+  EXPECT_EQ(At(0.5, loop).values, At(0.5, "pupil_millimeters=3").values);
   EXPECT_EQ(At(0.625, loop).values, At(-3.375, loop).values);
   EXPECT_GT(Correlation(At(1.999, loop), At(2.001, loop)), 0.999);
   EXPECT_LT(Correlation(At(0, loop), At(1, loop)), 0.9);
@@ -160,7 +160,7 @@ TEST_F(GlareLook, ShowsTheApertureAndTheSpread) {
   const LinearImage aperture = At(0, "show=aperture layer=pupil");
   EXPECT_NEAR(TotalLuminance(aperture) / (kPi * 96 * 96), 1, 0.05);
   EXPECT_EQ(ValueAt(aperture, 96, 96), 1);
-  EXPECT_GT(Correlation(At(0, "show=spread pupil_millimetres=2"), At(0, "pupil_millimetres=2")),
+  EXPECT_GT(Correlation(At(0, "show=spread pupil_millimeters=2"), At(0, "pupil_millimeters=2")),
             0.7);
 }
 

@@ -9,13 +9,15 @@ namespace {
 
 class GlareObserverTest : public testing::Test {
  protected:
-  EyePose See(double seconds, float luminance, const std::string& options = "") {
+  EyePose See(double seconds, float luminance, const std::string& options = "",
+              uint32_t sample = 0) {
     const v1::View view = Must(scene_.scene()->Resolve(
         ViewOf(LampView("white_luminance=10 adaptation_seconds=2") + options)));
     const Frame frame = {.device = *device_,
                          .buffers = buffers_,
                          .view = view,
                          .camera = Camera::Create(view.camera(), {192, 192}),
+                         .sample = sample,
                          .seconds = seconds};
     return observer_.See(frame, luminance);
   }
@@ -27,11 +29,18 @@ class GlareObserverTest : public testing::Test {
 };
 
 TEST_F(GlareObserverTest, ThePupilLagsBehindTheLightOnlyWhileTimePasses) {
-  EXPECT_NEAR(See(5, 10).pupil_millimetres, 2.399, 0.006);
-  EXPECT_NEAR(See(7, 0).pupil_millimetres, AdaptedPupil(100 * std::exp(-1.0f)), 0.006);
-  EXPECT_NEAR(See(7, 0.1f).pupil_millimetres, 3.760, 0.006);
-  EXPECT_NEAR(See(-1e300, 10).pupil_millimetres, 2.399, 0.006);
-  EXPECT_NEAR(See(1e300, 0.01f).pupil_millimetres, 4.9, 0.006);
+  EXPECT_NEAR(See(5, 10).pupil_millimeters, 2.399, 0.006);
+  EXPECT_NEAR(See(7, 0).pupil_millimeters, AdaptedPupil(100 * std::exp(-1.0f)), 0.006);
+  EXPECT_NEAR(See(7, 0.1f).pupil_millimeters, 3.760, 0.006);
+  EXPECT_NEAR(See(-1e300, 10).pupil_millimeters, 2.399, 0.006);
+  EXPECT_NEAR(See(1e300, 0.01f).pupil_millimeters, 4.9, 0.006);
+}
+
+TEST_F(GlareObserverTest, LaterSamplesOfARecordedViewKeepItsLag) {
+  See(5, 0.1f);
+  EXPECT_NEAR(See(5, 10, "", 3).pupil_millimeters, 2.399, 0.006);
+  See(7, 0);
+  EXPECT_NEAR(See(7, 0, "", 3).pupil_millimeters, AdaptedPupil(100 * std::exp(-1.0f)), 0.006);
 }
 
 TEST_F(GlareObserverTest, ATurnOfTheCameraStirsTheVitreous) {

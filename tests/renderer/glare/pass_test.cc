@@ -6,7 +6,7 @@
 #include "renderer/pipeline/backend.h"
 #include "tests/renderer/glare/lamp_scene.h"
 #include "tests/support/devices.h"
-#include "tests/support/wrapped_device.h"
+#include "tests/support/metered_device.h"
 
 namespace afar {
 namespace {
@@ -17,33 +17,6 @@ bool IsFiniteLight(const LinearImage& image) {
   return std::ranges::all_of(image.values,
                              [](float value) { return value >= 0 && IsFinite(value); });
 }
-
-class CountingDevice final : public WrappedDevice {
- public:
-  absl::StatusOr<void*> Allocate(size_t bytes) override {
-    AFAR_ASSIGN_OR_RETURN(void* memory, WrappedDevice::Allocate(bytes));
-    ++allocations;
-    held += sizes_[memory] = bytes;
-    most = std::max(most, held);
-    return memory;
-  }
-  void Free(void* memory) override {
-    held -= sizes_[memory];
-    WrappedDevice::Free(memory);
-  }
-  absl::Status Run(const KernelCode& code, const void* kernel, uint32_t count) override {
-    ++launches;
-    return WrappedDevice::Run(code, kernel, count);
-  }
-
-  size_t held = 0;
-  size_t most = 0;
-  int allocations = 0;
-  int launches = 0;
-
- private:
-  std::map<void*, size_t> sizes_;
-};
 
 // Runs the glare alone, on a picture of the test's own.
 class LonePass {
@@ -78,7 +51,7 @@ class LonePass {
     return device.launches - before;
   }
 
-  CountingDevice device;
+  MeteredDevice device;
   std::vector<ColorBlock> picture;
   std::vector<ColorBlock> result;
 
@@ -140,10 +113,10 @@ TEST(GlarePass, SurvivesAnySizeAndTheEndsOfEveryRange) {
     }
   }
   for (const char* settings :
-       {"squint=1 sharp_core=false strength=4", "wavelengths=1 pupil_millimetres=0.001 hippus=4",
-        "eye_scale=1.5 pupil_millimetres=9 defocus_dioptres=4 lashes=200 squint=0.5",
-        "eye_scale=0.5 lens_fibres=300 particle_scale=4 lens_particles=10000 vitreous_planes=16",
-        "loop_frames=1 loop_seconds=0.1 lens_fibres=1 white_luminance=100000"}) {
+       {"squint=1 sharp_core=false strength=4", "wavelengths=1 pupil_millimeters=0.001 hippus=4",
+        "eye_scale=1.5 pupil_millimeters=9 defocus_diopters=4 lashes=200 squint=0.5",
+        "eye_scale=0.5 lens_fibers=300 particle_scale=4 lens_particles=10000 vitreous_planes=16",
+        "loop_frames=1 loop_seconds=0.1 lens_fibers=1 white_luminance=100000"}) {
     EXPECT_TRUE(IsFiniteLight(scene.Linear(LampView(settings) + kSmall + "time=-1e30")))
         << settings;
   }
@@ -188,12 +161,12 @@ TEST(GlarePass, TakesNoMoreMemoryThanItDeclaresAndNoneInTheSteadyState) {
     const int allocations = pass.device.allocations;
     for (int i = 1; i < 4; ++i) pass.Draw(Quality::kFast, 0, i * 0.7);
     EXPECT_EQ(pass.device.allocations, allocations) << settings;
-    EXPECT_LE(pass.device.most - pass.picture.size() * sizeof(ColorBlock), pass.DeclaredBytes());
+    EXPECT_LE(pass.device.peak - pass.picture.size() * sizeof(ColorBlock), pass.DeclaredBytes());
   }
 }
 
 TEST(GlarePass, ComputesOnlyWhatHasChanged) {
-  LonePass pass(LampView("pupil_millimetres=3") + kSmall);
+  LonePass pass(LampView("pupil_millimeters=3") + kSmall);
   pass.picture[50].red[0] = 100;
   pass.Draw(Quality::kFast, 0, 0);
   const int all = pass.Draw(Quality::kFast, 0, 1);

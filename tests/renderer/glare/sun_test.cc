@@ -17,7 +17,7 @@ class GlareSun : public testing::Test {
   double Added(int x, double fov, const std::string& more = "") const {
     const std::string view = absl::StrCat(
         "size=64x64 set=refine.samples=8 eye=", x, ",0,0 target=", x, ",1,-1 fov=", fov,
-        GlareOptions("radius=0.3 pattern_texels=128 pupil_millimetres=2"), more);
+        GlareOptions("radius=0.3 pattern_texels=128 pupil_millimeters=2"), more);
     const double pixel = 2 * std::tan(fov / 360 * kPi) / 64;
     return (TotalLuminance(scene_.Linear(view)) -
             TotalLuminance(scene_.Linear(view + " set=glare.sun=false"))) *

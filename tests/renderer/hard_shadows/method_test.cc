@@ -7,8 +7,8 @@
 #include "renderer/pipeline/scene_parts.h"
 #include "tests/renderer/hard_shadows/straight_edge.h"
 #include "tests/support/devices.h"
+#include "tests/support/metered_device.h"
 #include "tests/support/status_matchers.h"
-#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -153,20 +153,10 @@ TEST(HardShadowMethod, NoSettingSizeOrCameraBreaksIt) {
   }
 }
 
-class CountingDevice final : public WrappedDevice {
- public:
-  absl::StatusOr<void*> Allocate(size_t bytes) override {
-    total += bytes;
-    return WrappedDevice::Allocate(bytes);
-  }
-
-  uint64_t total = 0;
-};
-
 TEST(HardShadowMethod, TakesNoMoreMemoryThanItDeclaresAndNoneOnceItRuns) {
   TestScene scene = StraightEdge{.mover = StraightEdge::Mover::kCaster}.Build();
-  auto owned = std::make_unique<CountingDevice>();
-  const CountingDevice& device = *owned;
+  auto owned = std::make_unique<MeteredDevice>();
+  const MeteredDevice& device = *owned;
   scene.MoveTo(std::move(owned));
   const auto allocated = [&](const std::string& options) {
     const uint64_t before = device.total;

@@ -159,6 +159,15 @@ TEST(LightMap, KeepsAMarginAndCoversABox) {
   }
 }
 
+TEST(LightMap, AWishedMarginLeavesTheReceiversAFifthOfTheMap) {
+  const TestScene scene(RandomScene(1));
+  Viewer viewer(scene, "");
+  LightMapSpec spec = {.to_light = kToLight, .side = 256};
+  const float tight = viewer.Draw(spec).texel_metres;
+  spec.wished_margin_metres = 1000;
+  EXPECT_NEAR(viewer.Draw(spec).texel_metres / tight, 5, 0.1);
+}
+
 TEST(LightMap, JitterAloneMovesAKeptFocus) {
   const TestScene scene(RandomScene(1));
   Viewer viewer(scene, "");

@@ -5,8 +5,8 @@
 
 #include "tests/renderer/lod/oracle.h"
 #include "tests/support/devices.h"
+#include "tests/support/metered_device.h"
 #include "tests/support/status_matchers.h"
-#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -46,7 +46,7 @@ TEST(LodChoiceTest, EachSelectorChangesLevelAtItsLimit) {
       {"", 0.1 * 50},
       {"set=lod.max_error_pixels=0.25", 0.1 * 50 * 4},
       {"set=lod.selector=size set=lod.size_pixels=8", 2.0 * 50 / 8},
-      {"set=lod.selector=distance set=lod.distance_metres=7", 7}};
+      {"set=lod.selector=distance set=lod.distance_meters=7", 7}};
   for (const auto& [options, limit] : limits) {
     for (const double share : {0.99, 1.01}) {
       for (const double importance : {1, 3}) {
@@ -210,25 +210,15 @@ TEST(LodChoiceTest, EveryDeviceGivesTheSameBits) {
 }
 
 TEST(LodChoiceTest, ItDeclaresTheMemoryThatItTakes) {
-  class CountingDevice : public WrappedDevice {
-   public:
-    explicit CountingDevice(uint64_t& bytes) : bytes_(bytes) {}
-    absl::StatusOr<void*> Allocate(size_t bytes) override {
-      bytes_ += bytes;
-      return WrappedDevice::Allocate(bytes);
-    }
-
-   private:
-    uint64_t& bytes_;
-  };
-  uint64_t bytes = 0;
   const Oracle oracle;
   TestScene scene(oracle.source(), oracle.Recipe());
-  scene.MoveTo(std::make_unique<CountingDevice>(bytes));
+  auto owned = std::make_unique<MeteredDevice>();
+  const MeteredDevice& device = *owned;
+  scene.MoveTo(std::move(owned));
   const auto taken = [&](const std::string& options) {
-    bytes = 0;
+    const uint64_t before = device.total;
     Walk(scene, options);
-    return bytes;
+    return device.total - before;
   };
   const uint64_t without = taken("size=128x96 set=lod.use=off");
   for (const std::string options : {"size=128x96", "size=128x96 set=lod.transition=blend"}) {

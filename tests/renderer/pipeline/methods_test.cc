@@ -10,9 +10,9 @@
 #include "renderer/pipeline/still.h"
 #include "renderer/view/view_resolution.h"
 #include "tests/support/devices.h"
+#include "tests/support/metered_device.h"
 #include "tests/support/rendering.h"
 #include "tests/support/status_matchers.h"
-#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -129,6 +129,28 @@ TEST(Methods, SayWhenTheirFramesAreSlow) {
   EXPECT_TRUE(is_slow("mode=reference"));
 }
 
+TEST(Methods, AStillsTilesTakeNoOverscanAndNoneSpansThePicture) {
+  const TestScene scene(RandomScene(1));
+  const auto still = [&](const std::string& options, uint32_t tile_side) {
+    const auto drawn =
+        Must(Still::Create(scene.scene(), ViewOf(kView + "spp=2 " + options), {}, tile_side));
+    while (!drawn->done()) Must(drawn->Step());
+    return Must(drawn->Finish()).data();
+  };
+  EXPECT_EQ(still("size=400x64 set=refine.overscan=0.5", 128), still("size=400x64", 128));
+  EXPECT_EQ(still("set=ssdo.sky_lights=2", 88), still("set=ssdo.sky_lights=2", 96));
+}
+
+TEST(Methods, AHardShadowMapCountsAsItsPresetDrawsIt) {
+  const TestScene scene(RandomScene(1));
+  const auto bytes = [&](const std::string& options) {
+    return scene.scene()->MethodBytes(Must(scene.scene()->Resolve(ViewOf(kHard + options))));
+  };
+  constexpr uint64_t kBytesPerTexel = 12;
+  EXPECT_NEAR(bytes("set=quality.preset=best") - bytes("set=quality.preset=fast"),
+              kBytesPerTexel * (2048 * 2048 - 800 * 800), 1e5);
+}
+
 TEST(Methods, ADraggedSunLeavesTheBake) {
   const TestScene scene(RandomScene(1));
   v1::SceneInfo baked = scene.scene()->info();
@@ -140,44 +162,22 @@ TEST(Methods, ADraggedSunLeavesTheBake) {
                         absl::StatusCode::kFailedPrecondition, "cannot turn or raise the sun"));
 }
 
-class CountingDevice final : public WrappedDevice {
- public:
-  absl::StatusOr<void*> Allocate(size_t bytes) override {
-    AFAR_ASSIGN_OR_RETURN(void* memory, WrappedDevice::Allocate(bytes));
-    sizes_[memory] = bytes;
-    return memory;
-  }
-  void Free(void* memory) override {
-    sizes_.erase(memory);
-    WrappedDevice::Free(memory);
-  }
-
-  uint64_t Bytes() const {
-    uint64_t sum = 0;
-    for (const auto& [memory, bytes] : sizes_) sum += bytes;
-    return sum;
-  }
-
- private:
-  std::map<void*, size_t> sizes_;
-};
-
 TEST(Methods, DeclareTheirMemoryAndGiveItBackWhenSwitchedOff) {
   TestScene scene = BusyScene();
-  auto owned = std::make_unique<CountingDevice>();
-  const CountingDevice& device = *owned;
+  auto owned = std::make_unique<MeteredDevice>();
+  const MeteredDevice& device = *owned;
   scene.MoveTo(std::move(owned));
-  const uint64_t of_scene = device.Bytes();
+  const uint64_t of_scene = device.held;
   Renderer renderer(scene.scene());
   for (const std::string& options : {kOthers + kHard, kOthers + kSoft, kHard, kSoft}) {
     Walk(renderer, absl::StrCat(kView, options, "size=320x180"));
-    EXPECT_LE(device.Bytes() - of_scene, uint64_t{kFrameBytesPerPixel} * 320 * 180 +
-                                             scene.scene()->MethodBytes(renderer.view()))
+    EXPECT_LE(device.held - of_scene, uint64_t{kFrameBytesPerPixel} * 320 * 180 +
+                                          scene.scene()->MethodBytes(renderer.view()))
         << options;
   }
   Walk(renderer, kView + "size=320x180 aov=depth");
   EXPECT_EQ(scene.scene()->MethodBytes(renderer.view()), 0);
-  EXPECT_LE(device.Bytes() - of_scene, uint64_t{kFrameBytesPerPixel} * 320 * 180);
+  EXPECT_LE(device.held - of_scene, uint64_t{kFrameBytesPerPixel} * 320 * 180);
 }
 
 }  // namespace

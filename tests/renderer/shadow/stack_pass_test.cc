@@ -1,5 +1,3 @@
-#include "renderer/shadow/stack_pass.h"
-
 #include <cmath>
 
 #include "afar/v1/pack.pb.h"
@@ -10,6 +8,7 @@
 #include "renderer/pipeline/scene_parts.h"
 #include "renderer/shadow/soft_resolution.h"
 #include "renderer/shadow/stack_walk.h"
+#include "renderer/shadow/sun_shadow_pass.h"
 #include "tests/renderer/shadow/sun_picture.h"
 #include "tests/support/devices.h"
 #include "tests/support/rendering.h"

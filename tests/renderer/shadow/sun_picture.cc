@@ -5,7 +5,7 @@
 #include "afar/v1/pack.pb.h"
 #include "renderer/light/sun_track.h"
 #include "renderer/pipeline/scene_parts.h"
-#include "renderer/shadow/stack_pass.h"
+#include "renderer/shadow/sun_shadow_pass.h"
 #include "renderer/surface/surface_pass.h"
 #include "renderer/trace/ray_scene.h"
 #include "renderer/visibility/ray_visibility_pass.h"

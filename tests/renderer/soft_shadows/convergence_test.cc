@@ -138,7 +138,7 @@ TEST_F(Overlap, TheSeedCountsAsManySamplesAsAsked) {
 
 TEST_F(Overlap, ReadsAreAsPublished) {
   using testing::AllOf, testing::AnyOf, testing::Contains, testing::Each;
-  ShadowViewer viewer = Viewer("set=soft_shadows.display=reads");
+  ShadowViewer viewer = Viewer("set=soft_shadows.show=reads");
   // With no blocker in sight, a pixel stops after the search.
   EXPECT_THAT(viewer.Draw(1).Reads(), AllOf(Each(AnyOf(18, 34, 50)), Contains(50)));
   EXPECT_THAT(viewer.Draw(1).Reads(), AllOf(Each(AnyOf(2, 18)), Contains(18)));
@@ -149,9 +149,9 @@ TEST_F(Overlap, ReadsAreAsPublished) {
 
 TEST_F(Overlap, DisplaysAgesAndReadsAsColours) {
   for (const auto& [options, color] :
-       {std::pair("display=age set=soft_shadows.seed_samples=1 spp=1", Vec3{1, 0, 0}),
-        {"display=age set=soft_shadows.seed_samples=16 spp=1", Vec3{0, 1, 0}},
-        {"display=reads set=soft_shadows.seed_samples=0 "
+       {std::pair("show=age set=soft_shadows.seed_samples=1 spp=1", Vec3{1, 0, 0}),
+        {"show=age set=soft_shadows.seed_samples=16 spp=1", Vec3{0, 1, 0}},
+        {"show=reads set=soft_shadows.seed_samples=0 "
          "set=soft_shadows.filter=false spp=1",
          Vec3{0, 0, 1}}}) {
     const Vec3 mean = scene_.MeanColor(std::string(kUnderPlates) +

@@ -7,8 +7,8 @@
 #include "renderer/pipeline/still.h"
 #include "tests/renderer/soft_shadows/plates.h"
 #include "tests/support/devices.h"
+#include "tests/support/metered_device.h"
 #include "tests/support/status_matchers.h"
-#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -179,42 +179,19 @@ TEST(SoftShadowPictures, SurviveExtremeSettingsAndCameras) {
   }
 }
 
-class PeakDevice final : public WrappedDevice {
- public:
-  absl::StatusOr<void*> Allocate(size_t bytes) override {
-    AFAR_ASSIGN_OR_RETURN(void* memory, WrappedDevice::Allocate(bytes));
-    sizes_[memory] = bytes;
-    held_ += bytes;
-    peak = std::max(peak, held_);
-    ++allocations;
-    return memory;
-  }
-  void Free(void* memory) override {
-    held_ -= sizes_[memory];
-    WrappedDevice::Free(memory);
-  }
-
-  size_t peak = 0;
-  size_t allocations = 0;
-
- private:
-  std::map<void*, size_t> sizes_;
-  size_t held_ = 0;
-};
-
 TEST(SoftShadowPictures, TakeNoMoreMemoryThanDeclared) {
   SceneSource source = RandomScene(1);
   Slide(source, 1, {0, 1});
   TestScene scene(source);
   const std::string view = absl::StrCat(
-      kAbove, "size=256x128 set=soft_shadows.resolution=0 set=soft_shadows.display=reads ");
+      kAbove, "size=256x128 set=soft_shadows.resolution=0 set=soft_shadows.show=reads ");
   const auto peak = [&](const char* options) {
-    auto owned = std::make_unique<PeakDevice>();
-    const PeakDevice& device = *owned;
+    auto owned = std::make_unique<MeteredDevice>();
+    const MeteredDevice& device = *owned;
     scene.MoveTo(std::move(owned));
     ShadowViewer viewer(scene.scene(), view + options);
     viewer.Draw(2).Draw(2, "time=0.1").Draw(1, "time=0.15");
-    const size_t allocations = device.allocations;
+    const int allocations = device.allocations;
     viewer.Draw(1, "time=0.2 eye=1.1,5,5");
     EXPECT_EQ(device.allocations, allocations);
     return std::pair(device.peak, scene.scene()->MethodBytes(viewer.renderer().view()));

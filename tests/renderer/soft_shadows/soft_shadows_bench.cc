@@ -40,7 +40,7 @@ void PrintErrors(const std::shared_ptr<const Scene>& scene, const std::string& v
 
 // The camera steps sideways by a 200th of its target's distance in each frame.
 void PrintAges(const std::shared_ptr<const Scene>& scene, const std::string& view) {
-  ShadowViewer viewer(scene, view + "set=soft_shadows.display=reads");
+  ShadowViewer viewer(scene, view + "set=soft_shadows.show=reads");
   const Camera camera = viewer.Draw(1).frame().camera;
   const v1::Vector3 target = viewer.renderer().view().camera().target();
   const Vec3d to_target = Vec3d{target.x(), target.y(), target.z()} - ToDouble(camera.eye);

@@ -17,7 +17,7 @@ TEST(ScreenBounce, HasTheSendersHueAndFallsWithDistance) {
   const TestScene scene = SceneUnder(WhiteSky, SourceOf(boxes));
   const auto bounce = [&](float x, const std::string& more = "") {
     return BounceIn(scene, boxes, {{x - 0.1f, 0, -0.5f}, {x + 0.1f, 0, 0.5f}},
-                    "eye=4,3,0 target=0.5,0.3,0 size=64x64", "radius_metres=1 " + more);
+                    "eye=4,3,0 target=0.5,0.3,0 size=64x64", "radius_meters=1 " + more);
   };
   const Vec3 near = bounce(0.2f);
   EXPECT_GT(near.x, 0.08f);
@@ -32,7 +32,7 @@ TEST(ScreenBounce, MakesNoLightInAWhiteFurnace) {
       GroundBox(4), {{-2, 0, -4}, {0, 3, 4}}, {{-2, 0, -2}, {4, 3, -1}}};
   const TestScene scene = SceneUnder(WhiteSky, SourceOf(boxes));
   float darkest = 1;
-  BoxPicture(scene, "eye=3,2,2 target=0,0.3,-1 size=64x64" + SsdoWith("radius_metres=1"))
+  BoxPicture(scene, "eye=3,2,2 target=0,0.3,-1 size=64x64" + SsdoWith("radius_meters=1"))
       .ForEachPixel(boxes, [&](const Vec3& light, const BoxHit& /*hit*/) {
         EXPECT_LT(light.x, 1.005f);
         darkest = Min(darkest, light.x);
@@ -45,7 +45,7 @@ TEST(ScreenBounce, TheSunALampAndAGlowAllSendIt) {
   const std::vector<MatteBox> boxes = {GroundBox(4), {{-2, 0, -4}, {0, 3, 4}, kRed}};
   const auto bounce = [&](const TestScene& scene, const std::string& more) {
     return BounceIn(scene, boxes, {{0.1f, 0, -0.5f}, {0.4f, 0, 0.5f}},
-                    "eye=4,3,0 target=0.5,0.3,0 size=48x48 " + more, "radius_metres=1");
+                    "eye=4,3,0 target=0.5,0.3,0 size=48x48 " + more, "radius_meters=1");
   };
   const float from_behind =
       bounce(TestScene(SourceOf(boxes), "sun { direction { x: -1 y: 1 } }"), "").x;
@@ -55,6 +55,9 @@ TEST(ScreenBounce, TheSunALampAndAGlowAllSendIt) {
   SceneSource lamp_lit = SourceOf(boxes);
   lamp_lit.lamps.push_back({{.position = {1, 1, 0}, .intensity = {4, 4, 4}}});
   EXPECT_GT(bounce(TestScene(lamp_lit), "no-default-lights").x, 0.05f);
+  // Bounce lights carry only the sun's light, so here they must take nothing away.
+  EXPECT_EQ(bounce(TestScene(lamp_lit), "no-default-lights set=ssdo.bounce_lights=4").x,
+            bounce(TestScene(lamp_lit), "no-default-lights").x);
 
   SceneSource glowing = SourceOf(boxes);
   glowing.materials[1] = Glowing({0, 1, 0});
@@ -69,7 +72,7 @@ TEST(ScreenBounce, CamerasAndLayersFindAHiddenColumn) {
   const auto redness = [&](const Box& region, const std::string& more) {
     const Vec3 bounce = BounceIn(
         scene, boxes, region, "eye=0,2.5,5 target=0,0.3,0 fov=25 size=64x64 set=refine.samples=4",
-        "radius_metres=0.8 " + more);
+        "radius_meters=0.8 " + more);
     EXPECT_NEAR(bounce.y, bounce.z, 1e-3f);
     return bounce.x - bounce.y;
   };
@@ -89,7 +92,7 @@ TEST(ScreenBounce, ASecondLayerLetsABackFaceSendIt) {
   const auto redness = [&](const std::string& more) {
     const Vec3 bounce =
         BounceIn(scene, boxes, {{-0.5f, 0, -0.8f}, {0.5f, 0, -0.6f}},
-                 "eye=0,5,1.5 target=0,0,-0.3 fov=30 size=64x64", "radius_metres=1.5 " + more);
+                 "eye=0,5,1.5 target=0,0,-0.3 fov=30 size=64x64", "radius_meters=1.5 " + more);
     return bounce.x - bounce.y;
   };
   EXPECT_LT(redness(""), 0.005f);

@@ -83,7 +83,7 @@ TEST(ContactShadows, TheSunsNeedNoMap) {
     return CountShadows(boxes, SunVisibility(scene, options + SsdoWith("mode=none " + settings)),
                         ToGrazingSun);
   };
-  const ShadowCounts found = count("contact_shadows=true radius_metres=0.4 fade=0 shadow_steps=32");
+  const ShadowCounts found = count("contact_shadows=true radius_meters=0.4 fade=0 shadow_steps=32");
   EXPECT_LT(found.lost, count("").lost / 10);
   EXPECT_LT(found.wrongly_dark, found.lit / 100);
 }
@@ -98,7 +98,7 @@ TEST(ContactShadows, APointLampsHaveTheRightShapeWithTwoLayers) {
         scene,
         "eye=0,3,2.5 target=-0.2,0,0 fov=35 size=128x128 no-default-lights "
         "set=shadow.enabled=false set=refine.samples=1" +
-            SsdoWith("mode=none radius_metres=1 fade=0 thickness=1000 shadow_steps=32 " +
+            SsdoWith("mode=none radius_meters=1 fade=0 thickness=1000 shadow_steps=32 " +
                      settings));
     const ShadowCounts counts = CountShadows(boxes, picture, [](const Vec3d& point) {
       return Vec3d{1.2, 1.5, -0.4} - point;
@@ -169,7 +169,7 @@ TEST(InstantRadiosity, CarriesTheSunsBounceAsRaysDo) {
   const std::string view = "eye=0,1.4,2 target=0,1.2,-1.2 fov=22 size=32x16 ";
   const auto live = [&](const std::string& settings) {
     return scene.Linear(view +
-                        SsdoWith("mode=none radius_metres=0.3 light_resolution=128 " + settings));
+                        SsdoWith("mode=none radius_meters=0.3 light_resolution=128 " + settings));
   };
   LinearImage bounce = live("bounce_lights=32");
   const LinearImage direct = live("");
@@ -204,10 +204,10 @@ TEST(InstantRadiosity, TheScreenBounceRestoresWhatTheClampTakes) {
             .MeanIn(boxes, {{-0.5f, 0.2f, -1.2f}, {0.5f, 0.4f, -1.2f}});
     return light.x - light.y;
   };
-  const float unclamped = red("mode=none bounce_lights=32 radius_metres=0.1") - red("mode=none");
-  const float base = red("mode=directional radius_metres=1");
-  const float clamped = red("mode=directional bounce_lights=32 radius_metres=1") - base;
-  const float restored = red("bounce_lights=32 radius_metres=1") - base;
+  const float unclamped = red("mode=none bounce_lights=32 radius_meters=0.1") - red("mode=none");
+  const float base = red("mode=directional radius_meters=1");
+  const float clamped = red("mode=directional bounce_lights=32 radius_meters=1") - base;
+  const float restored = red("bounce_lights=32 radius_meters=1") - base;
   std::printf("near a sender: %.3f unclamped, %.3f clamped, %.3f restored\n", unclamped, clamped,
               restored);
   EXPECT_LT(clamped, 0.6f * unclamped);

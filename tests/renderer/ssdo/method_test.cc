@@ -6,8 +6,8 @@
 #include "renderer/pipeline/backend.h"
 #include "tests/renderer/ssdo/box_world.h"
 #include "tests/support/devices.h"
+#include "tests/support/metered_device.h"
 #include "tests/support/status_matchers.h"
-#include "tests/support/wrapped_device.h"
 
 namespace afar {
 namespace {
@@ -102,7 +102,7 @@ TEST(SsdoMethod, ShadesASeeThroughLayerToo) {
   AddObject(source, Quad({0, 0.01f, 0}, {0, 0, 2}, {2, 0, 0}), film);
   const BoxPicture picture(
       SceneUnder(WhiteSky, source),
-      "eye=4,3,0 target=0.5,0.3,0 size=64x64" + SsdoWith("mode=directional radius_metres=1"));
+      "eye=4,3,0 target=0.5,0.3,0 size=64x64" + SsdoWith("mode=directional radius_meters=1"));
   const float bare = picture.MeanIn(boxes, {{0.1f, 0, -0.8f}, {0.4f, 0, -0.3f}}).x;
   EXPECT_LT(bare, 0.85f);
   EXPECT_NEAR(picture.MeanIn(boxes, {{0.1f, 0, 0.3f}, {0.4f, 0, 0.8f}}).x, bare, 0.02f);
@@ -146,7 +146,7 @@ TEST(SsdoMethod, TheEglBackEndAgrees) {
 
 TEST(SsdoMethod, ATileMatchesTheWholePictureThoughItsBlockersLieBesideIt) {
   const TestScene scene(Arcade());
-  for (const char* settings : {"radius_metres=2", "radius_metres=2 layers=2"}) {
+  for (const char* settings : {"radius_meters=2", "radius_meters=2 layers=2"}) {
     const std::string view =
         absl::StrCat(kArcadeView, "size=256x144 set=refine.samples=2", SsdoWith(settings));
     const LinearImage whole = scene.Linear(view);
@@ -169,27 +169,6 @@ TEST(SsdoMethod, ATileMatchesTheWholePictureThoughItsBlockersLieBesideIt) {
     EXPECT_LT(difference / sum, 0.002) << settings;
   }
 }
-
-class MeteredDevice final : public WrappedDevice {
- public:
-  absl::StatusOr<void*> Allocate(size_t bytes) override {
-    void* memory = Must(WrappedDevice::Allocate(bytes));
-    sizes_[memory] = bytes;
-    ++allocations;
-    held += bytes;
-    return memory;
-  }
-  void Free(void* memory) override {
-    held -= sizes_[memory];
-    WrappedDevice::Free(memory);
-  }
-
-  uint64_t held = 0;
-  int allocations = 0;
-
- private:
-  std::map<void*, size_t> sizes_;
-};
 
 TEST(SsdoMethod, TakesNoMoreMemoryThanItDeclaresAndNoneInLaterFrames) {
   TestScene scene(FullArcade());
@@ -228,8 +207,8 @@ TEST(SsdoMethod, ExtremeSettingsAndCamerasGiveFiniteLight) {
         "size=9x9 eye=0,3,9 target=0,0,0 ortho=5", "size=9x9 mode=voxel",
         "size=9x9 no-default-lights"}) {
     for (const std::string& settings :
-         {everything + "radius_metres=10000 thickness=1000 fade=1 camera_distance=0 spacing=3",
-          everything + "radius_metres=1e-30 thickness=0.1 fade=0 camera_distance=4 layers=8",
+         {everything + "radius_meters=10000 thickness=1000 fade=1 camera_distance=0 spacing=3",
+          everything + "radius_meters=1e-30 thickness=0.1 fade=0 camera_distance=4 layers=8",
           everything + "camera_lean_degrees=90 camera_resolution=17 light_resolution=17",
           std::string("directions=256 steps=64 bounce_strength=16")}) {
       const LinearImage image =

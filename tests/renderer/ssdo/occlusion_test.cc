@@ -62,7 +62,7 @@ TEST(OpenSurfaces, KeepTheSkysLightBitForBit) {
 TEST(OpenSurfaces, TheStairsOfVoxelsDoNotShadeEachOther) {
   const TestScene slope(BumpySlope(), "voxel { resolution: 64 }");
   EXPECT_EQ(CountChangedPixels(slope, "mode=voxel size=96x64 eye=1,3,4 target=0,0,0 fov=40" +
-                                          SsdoWith("radius_metres=2")),
+                                          SsdoWith("radius_meters=2")),
             0);
 }
 
@@ -82,7 +82,7 @@ class WallTest : public testing::Test {
         scene_,
         "eye=0.5,5,0 target=0.5,0,0 up=0,0,-1 ortho=2.5 size=160x160 "
         "set=refine.samples=4" +
-            SsdoWith("mode=directional radius_metres=1 thickness=1000 spacing=1 " + settings));
+            SsdoWith("mode=directional radius_meters=1 thickness=1000 spacing=1 " + settings));
     return 1 - picture.MeanIn(boxes_, {{k - 0.01f, 0, -0.25f}, {k + 0.01f, 0, 0.25f}}).x;
   }
 
@@ -131,7 +131,7 @@ TEST(DirectionalOcclusion, ShadowsTakeTheColourOfTheSkyThatIsLeft) {
   const std::vector<MatteBox> boxes = {GroundBox(4), {{-0.4f, 0, -1}, {0.4f, 0.7f, 1}}};
   const TestScene scene = SceneUnder(RedAndBlueSky, SourceOf(boxes));
   const std::string view = "eye=0,6,0.5 target=0,0,0 fov=40 size=96x96";
-  const std::string settings = "radius_metres=2 fade=0 thickness=1000 steps=16 mode=";
+  const std::string settings = "radius_meters=2 fade=0 thickness=1000 steps=16 mode=";
   const BoxPicture colored(scene, view + SsdoWith(settings + "directional"));
   const BoxPicture grey(scene, view + SsdoWith(settings + "ambient"));
   for (const float x : {-0.75f, 0.75f}) {
@@ -162,7 +162,7 @@ TEST(DirectionalOcclusion, LayersAndCamerasConvergeToRays) {
   const auto error = [&](const std::string& settings) {
     const BoxPicture picture(scene,
                              "eye=1,3,4 target=0,0.2,0 fov=35 size=96x72 set=refine.samples=4" +
-                                 SsdoWith("mode=directional radius_metres=1 fade=0 spacing=1 "
+                                 SsdoWith("mode=directional radius_meters=1 fade=0 spacing=1 "
                                           "steps=24 directions=8 " +
                                           settings));
     double squares = 0;
@@ -188,7 +188,7 @@ TEST(DirectionalOcclusion, ASecondLayerOrAThicknessRemovesTheHaloOfAFloatingBar)
   const TestScene scene = SceneUnder(WhiteSky, SourceOf(boxes));
   const auto halo = [&](const std::string& settings) {
     const BoxPicture picture(scene, "eye=0,6,0.5 target=0,0,0 fov=30 size=64x64" +
-                                        SsdoWith("mode=directional radius_metres=1 " + settings));
+                                        SsdoWith("mode=directional radius_meters=1 " + settings));
     return 1 - picture.MeanIn(boxes, {{-1, 0, -0.7f}, {1, 0, 0.4f}}).x;
   };
   const float one_layer = halo("thickness=1000");

@@ -41,7 +41,7 @@ struct Moved {
   Vec2Of<uint32_t> pixel;
   Vec3d point;
   uint32_t instance;
-  Vec3 before;  // The column, the row and the depth that the motion vector gives.
+  Vec2 before;  // The column and the row that the motion vector gives.
   bool on_screen;
   bool has_history;
 };
@@ -64,13 +64,12 @@ struct TwoFrames {
       if (depth == 0) continue;
       const auto field = [&](auto name) { return LoadPixels<float>(motion.data(), name, item); };
       const Reprojection reprojection = {motion.data(), kGrid, false};
-      pixels.push_back(
-          {kGrid.Pixel<float>(item),
-           ToDouble(frame.camera.RayAt<float>(kGrid, item).At(depth)),
-           LoadPixels<float>(seen.data(), &VisibilityBlock::instance, item),
-           {field(&MotionBlock::x), field(&MotionBlock::y), field(&MotionBlock::depth)},
-           reprojection.AnySurface<float>(item).found,
-           reprojection.SameSurface<float>(item).found});
+      pixels.push_back({kGrid.Pixel<float>(item),
+                        ToDouble(frame.camera.RayAt<float>(kGrid, item).At(depth)),
+                        LoadPixels<float>(seen.data(), &VisibilityBlock::instance, item),
+                        {field(&MotionBlock::x), field(&MotionBlock::y)},
+                        reprojection.AnySurface<float>(item).found,
+                        reprojection.SameSurface<float>(item).found});
     }
   }
 
@@ -83,7 +82,6 @@ struct TwoFrames {
       const Vec3d expected = lenses[0].Project(earlier(moved));
       ASSERT_NEAR(moved.before.x, expected.x - jitter.x, 0.01);
       ASSERT_NEAR(moved.before.y, expected.y - jitter.y, 0.01);
-      ASSERT_NEAR(moved.before.z, expected.z, 1e-4);
       ++checked;
     }
     EXPECT_GT(checked, pixels.size() / 2);

@@ -7,11 +7,11 @@
 #include <stdexcept>
 
 #include "afar/v1/pack.pb.h"
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "renderer/base/color.h"
 #include "renderer/device/cpu_device.h"
 #include "renderer/light/sky.h"
-#include "renderer/voxel/dag_builder.h"
+#include "renderer/voxel/dag_sections.h"
 #include "tests/support/scenes.h"
 
 namespace afar {
@@ -61,7 +61,7 @@ absl::StatusOr<std::unique_ptr<BuiltDag>> BuiltDag::Create(SceneSource source,
   if (!google::protobuf::TextFormat::MergeFromString(options.recipe, recipe.mutable_voxel())) {
     throw std::invalid_argument(options.recipe);
   }
-  AFAR_RETURN_IF_ERROR(ApplyPresets(*recipe.mutable_voxel(), UnsetMessages::kLeave));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(*recipe.mutable_voxel(), UnsetMessages::kLeave));
   Progress silent;
   PackWriter writer;
   AFAR_RETURN_IF_ERROR(

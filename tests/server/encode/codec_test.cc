@@ -9,11 +9,11 @@ extern "C" {
 }
 
 #include "renderer/device/cpu_device.h"
-#include "renderer/device/strict_device.h"
 #include "server/encode/codec_names.h"
 #include "server/encode/stream_encoder.h"
 #include "tests/server/encode/test_video.h"
 #include "tests/support/status_matchers.h"
+#include "tests/support/strict_device.h"
 
 namespace afar {
 namespace {

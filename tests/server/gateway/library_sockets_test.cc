@@ -117,7 +117,7 @@ TEST_F(LibrarySocketTest, TellsARefusalToAClientThatIsStillSending) {
 
   socket = Upload("busy");
   socket->SendMessage(Piece(kPieceBytes));
-  EXPECT_EQ(Next(socket).ended().retry_after_ms(), 2500);
+  EXPECT_EQ(Next(socket).ended().retry_after_milliseconds(), 2500);
 }
 
 TEST_F(LibrarySocketTest, CarriesACompilesNewsInOrder) {

@@ -49,9 +49,9 @@ TEST_F(GatewayTest, PassesOnTheServicesRetryHint) {
   RawResponse response = Get("/v1/scenes/busy/image.png");
   EXPECT_EQ(response.status, 429);
   EXPECT_EQ(response.headers["retry-after"], "3");
-  EXPECT_THAT(response.body, HasSubstr("\"retry_after_ms\": 2500"));
+  EXPECT_THAT(response.body, HasSubstr("\"retry_after_milliseconds\": 2500"));
   EXPECT_EQ(TryStream("busy").ended().ShortDebugString(),
-            "code: 8 message: \"as asked\" retry_after_ms: 2500");
+            "code: 8 message: \"as asked\" retry_after_milliseconds: 2500");
   EXPECT_EQ(Get("/v1/scenes/14").headers["retry-after"], "1");
   EXPECT_FALSE(Get("/v1/scenes/8").headers.contains("retry-after"));
 }

@@ -113,7 +113,7 @@ class ServerTest(unittest.TestCase):
             subprocess.run([AFAR, "compile", "wall.obj", "-o", pack, "--shadow-resolution=256",
                             "--voxel-resolution=16"], cwd=folder, check=True, capture_output=True)
         server = cls.enterClassContext(subprocess.Popen(
-            [AFAR, "serve", "fixed.afar", "--store=store", "--tokens=tokens", "--backend=cpu",
+            [AFAR, "serve", "fixed.afar", "--store=store", "--tokens-file=tokens", "--backend=cpu",
              "--codecs=jpeg", "--grpc=127.0.0.1:0", "--http=127.0.0.1:0", "--log-level=error"],
             cwd=folder, stdout=subprocess.PIPE, text=True))
         cls.addClassCleanup(server.kill)

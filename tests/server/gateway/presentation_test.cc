@@ -188,7 +188,7 @@ TEST_F(PresentationTest, AdmitsOnlyThoseWhoMaySeeTheScene) {
     EXPECT_EQ(Next(stranger).ended().code(), 16);
   }
   EXPECT_EQ(Next(Join(kFollow, "5", Bearer(kToken))).ended().code(), 5);
-  EXPECT_EQ(Next(Join(kFollow, "busy", Bearer(kToken))).ended().retry_after_ms(), 2500);
+  EXPECT_EQ(Next(Join(kFollow, "busy", Bearer(kToken))).ended().retry_after_milliseconds(), 2500);
   const Socket spectator = Join(kFollow, "yard", Bearer(kToken));
   EXPECT_TRUE(Next(spectator).state().has_presenter());
   EXPECT_EQ(Next(spectator).view().time_seconds(), 1);

@@ -63,7 +63,7 @@ class RealServerTest : public testing::Test {
   }
 
   const TemporaryFolder folder_;
-  const Replica server_{{"--store", folder_ / "store", "--tokens",
+  const Replica server_{{"--store", folder_ / "store", "--tokens-file",
                          folder_.Write("tokens", absl::StrCat(kAdminLine, kViewerLine)),
                          "--backend=cpu", "--codecs=jpeg"}};
   const uint16_t port_ = ParseAddress(server_.http()).value().port;

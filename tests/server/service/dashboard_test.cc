@@ -7,7 +7,7 @@
 #include <bit>
 #include <cstring>
 
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "common/view_options.h"
 #include "renderer/image/decode.h"
 #include "server/service/thumbnails.h"
@@ -45,14 +45,14 @@ v1::Settings EncodedByNumbers(const v1::SettingInfo& setting, double value) {
 TEST_F(ServiceTest, DescribesEverySettingAsItIsParsedAndChecked) {
   const v1::DescribeSettingsResponse described = Must(Connect().DescribeSettings());
   ASSERT_EQ(described.groups_size(), v1::Settings::descriptor()->field_count());
-  v1::Settings presets;
+  v1::Settings defaults;
   for (const v1::SettingGroup& group : described.groups()) {
     EXPECT_THAT(group.description(), testing::EndsWith("."));
     EXPECT_EQ(group.mode() == v1::MODE_VOXEL, group.name() == "voxel");
     for (const v1::SettingInfo& setting : group.settings()) {
       SCOPED_TRACE(setting.path());
       EXPECT_THAT(setting.description(), testing::MatchesRegex("[A-Z][^\n]*\\."));
-      presets.MergeFrom(EncodedByNumbers(setting, setting.preset()));
+      defaults.MergeFrom(EncodedByNumbers(setting, setting.default_value()));
       std::map<std::string, double> values = {
           {absl::StrCat(setting.min()), setting.min()},
           {absl::StrFormat("%.10g", setting.max()), setting.max()}};
@@ -67,16 +67,16 @@ TEST_F(ServiceTest, DescribesEverySettingAsItIsParsedAndChecked) {
         v1::View view;
         ASSERT_OK(ApplyViewOption("set", absl::StrCat(setting.path(), "=", text), view));
         EXPECT_TRUE(MessageDifferencer::Equals(view.settings(), EncodedByNumbers(setting, value)));
-        EXPECT_OK(ApplyPresets(*view.mutable_settings(), UnsetMessages::kLeave));
+        EXPECT_OK(ApplyDefaults(*view.mutable_settings(), UnsetMessages::kLeave));
       }
       if (setting.max() == setting.min()) continue;
       v1::Settings beyond = EncodedByNumbers(setting, 2 * setting.max());
-      EXPECT_FALSE(ApplyPresets(beyond, UnsetMessages::kLeave).ok());
+      EXPECT_FALSE(ApplyDefaults(beyond, UnsetMessages::kLeave).ok());
     }
   }
   v1::Settings expected;
-  ASSERT_OK(ApplyPresets(expected, UnsetMessages::kCreate));
-  EXPECT_EQ(presets.DebugString(), expected.DebugString());
+  ASSERT_OK(ApplyDefaults(expected, UnsetMessages::kCreate));
+  EXPECT_EQ(defaults.DebugString(), expected.DebugString());
 }
 
 TEST_F(ServiceTest, PickNamesTheObjectAndItsPoint) {

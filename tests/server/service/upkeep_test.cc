@@ -107,7 +107,7 @@ TEST_F(UnstartedTest, SlowLinkLowersTheBitrateThenTheSizeAndBothRecover) {
 
   relay.SetRate(40'000);
   ASSERT_TRUE(Eventually([&] { return move(), frame.bitrate() < 100'000; }));
-  EXPECT_EQ(Metric("afar_viewers_limited"), 1);
+  EXPECT_EQ(Metric("afar_viewers_link_limited"), 1);
   ASSERT_TRUE(Eventually([&] { return move(), frame.size().width() < 160; }));
   EXPECT_TRUE(frame.keyframe());
   EXPECT_EQ(viewer.picture.width, frame.size().width());

@@ -87,7 +87,7 @@ class DashboardPage<Data> implements Page {
         return;
       } else {
         this.showFailure(answers);
-        await pause(backoff.next(answers.retryAfterMs), signal);
+        await pause(backoff.next(answers.retryAfterMilliseconds), signal);
       }
       await tabShown(signal);
     }

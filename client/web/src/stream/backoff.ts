@@ -11,10 +11,10 @@ export class Backoff {
   constructor(private readonly random = Math.random) {}
 
   /** In milliseconds. It comes on top of the server's hint, which all its viewers share. */
-  next(retryAfterMs = 0): number {
+  next(retryAfterMilliseconds = 0): number {
     const wait = (this.limit * (1 + this.random())) / 2;
     this.limit = Math.min(2 * this.limit, LAST_LIMIT_MS);
-    return retryAfterMs + wait;
+    return retryAfterMilliseconds + wait;
   }
 
   reset(): void {

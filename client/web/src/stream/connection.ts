@@ -104,7 +104,7 @@ export class Connection {
       return;
     }
     if (failure.mayPass) {
-      const wait = this.backoff.next(failure.retryAfterMs);
+      const wait = this.backoff.next(failure.retryAfterMilliseconds);
       this.retryTimer = window.setTimeout(() => this.connect(), wait);
     }
     this.listener.failed(failure);

@@ -28,13 +28,13 @@ export class Failure extends Error {
     readonly code: number,
     message: string,
     /** The least time to wait that the server asks for. */
-    readonly retryAfterMs = 0,
+    readonly retryAfterMilliseconds = 0,
   ) {
     super(message);
   }
 
-  static fromEnded({ code, message, retryAfterMs }: StreamEnded): Failure {
-    return new Failure(code, message || "the server ended the stream", retryAfterMs);
+  static fromEnded({ code, message, retryAfterMilliseconds }: StreamEnded): Failure {
+    return new Failure(code, message || "the server ended the stream", retryAfterMilliseconds);
   }
 
   static fromThrown(error: unknown): Failure {
@@ -44,6 +44,6 @@ export class Failure extends Error {
 
   /** Whether the same request may succeed later. */
   get mayPass(): boolean {
-    return this.retryAfterMs > 0 || PASSING.includes(this.code);
+    return this.retryAfterMilliseconds > 0 || PASSING.includes(this.code);
   }
 }

@@ -101,7 +101,7 @@ export class Presentation {
       this.listener.ended(failure);
       return;
     }
-    this.connectAfter(failure.retryAfterMs);
+    this.connectAfter(failure.retryAfterMilliseconds);
     this.listener.state(undefined);
   }
 }

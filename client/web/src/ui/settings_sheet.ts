@@ -75,7 +75,7 @@ export class SettingsSheet extends Sheet {
     const { scene } = state;
     const updates: (() => void)[] = [];
     const control = (info: SettingInfo) => {
-      const usual = settingIn(scene?.defaultView?.settings, info) ?? info.preset;
+      const usual = settingIn(scene?.defaultView?.settings, info) ?? info.defaultValue;
       const made = settingControl(info, usual, (value) => {
         state.setSetting(info.path, value === usual ? undefined : formatSetting(info, value));
       });

@@ -144,11 +144,11 @@ export async function patiently<Result>(
     try {
       return await attempt();
     } catch (error) {
-      const { code, message, retryAfterMs } = Failure.fromThrown(error);
+      const { code, message, retryAfterMilliseconds } = Failure.fromThrown(error);
       const isHeld = code === Code.ABORTED && --triesLeft > 0;
-      if (signal.aborted || !(isHeld || retryAfterMs > 0)) throw error;
+      if (signal.aborted || !(isHeld || retryAfterMilliseconds > 0)) throw error;
       waiting?.(message);
-      await pause(retryAfterMs || HELD_WAIT_MS, signal);
+      await pause(retryAfterMilliseconds || HELD_WAIT_MS, signal);
     }
   }
 }

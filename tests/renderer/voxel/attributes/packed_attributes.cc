@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "afar/v1/pack.pb.h"
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "tests/renderer/voxel/attributes/read_kernel.h"
 
 namespace afar {
@@ -24,7 +24,7 @@ v1::VoxelRecipe VoxelRecipeOf(const std::string& text) {
   if (!google::protobuf::TextFormat::ParseFromString(text, &recipe)) {
     throw std::invalid_argument(text);
   }
-  Require(ApplyPresets(recipe, UnsetMessages::kLeave));
+  Require(ApplyDefaults(recipe, UnsetMessages::kLeave));
   return recipe;
 }
 

@@ -25,7 +25,7 @@ struct ReadNode {
 // Stands for a lane that is not active.
 inline constexpr uint64_t kInactiveNode = ~uint64_t{0};
 
-// From its text format, with the presets. Throws if it is bad.
+// From its text format, with the defaults. Throws if it is bad.
 v1::VoxelRecipe VoxelRecipeOf(const std::string& text);
 
 std::vector<uint64_t> NumbersBelow(uint64_t count);

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "afar/v1/pack.pb.h"
-#include "common/presets.h"
+#include "common/field_defaults.h"
 #include "renderer/device/cpu_device.h"
 #include "renderer/light/sky.h"
 #include "renderer/voxel/dag_build.h"
@@ -127,7 +127,7 @@ absl::StatusOr<std::unique_ptr<BuiltDag>> DenseVoxels::Build(uint32_t layout) co
   recipe.mutable_sun()->mutable_direction()->set_y(1);
   recipe.mutable_voxel()->set_merge_mirrors((layout & 1U) != 0);
   recipe.mutable_voxel()->set_entropy_pointers((layout & 2U) != 0);
-  AFAR_RETURN_IF_ERROR(ApplyPresets(*recipe.mutable_voxel(), UnsetMessages::kLeave));
+  AFAR_RETURN_IF_ERROR(ApplyDefaults(*recipe.mutable_voxel(), UnsetMessages::kLeave));
   Progress silent;
   PackWriter writer;
   AFAR_RETURN_IF_ERROR(

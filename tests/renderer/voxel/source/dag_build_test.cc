@@ -10,8 +10,8 @@
 #include <random>
 
 #include "afar/v1/recipe.pb.h"
+#include "common/field_defaults.h"
 #include "common/file.h"
-#include "common/presets.h"
 #include "renderer/device/cpu_device.h"
 #include "renderer/light/sky.h"
 #include "renderer/voxel/source/mesh_voxelizer.h"
@@ -98,7 +98,7 @@ class Builder final : public Progress {
         source_(mesh_.View(), GridAround(mesh_.bounds, root_level), 0),
         survey_(mesh_.View(), GridAround(mesh_.bounds, 6), 0) {
     recipe_.mutable_sun()->mutable_direction()->set_y(1);
-    EXPECT_OK(ApplyPresets(*recipe_.mutable_voxel(), UnsetMessages::kLeave));
+    EXPECT_OK(ApplyDefaults(*recipe_.mutable_voxel(), UnsetMessages::kLeave));
   }
 
   absl::Status Build(uint64_t memory_bytes = UINT64_MAX) {

@@ -1,4 +1,4 @@
-#include "common/presets.h"
+#include "common/field_defaults.h"
 
 #include <absl/strings/str_format.h>
 #include <google/protobuf/message.h>
@@ -12,14 +12,14 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-void SetPreset(Message& message, const FieldDescriptor* field, double preset) {
+void SetDefault(Message& message, const FieldDescriptor* field, double value) {
   const auto* reflection = message.GetReflection();
   if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
-    reflection->SetBool(&message, field, preset != 0);
+    reflection->SetBool(&message, field, value != 0);
   } else if (field->cpp_type() == FieldDescriptor::CPPTYPE_UINT32) {
-    reflection->SetUInt32(&message, field, static_cast<uint32_t>(preset));
+    reflection->SetUInt32(&message, field, static_cast<uint32_t>(value));
   } else {
-    reflection->SetFloat(&message, field, static_cast<float>(preset));
+    reflection->SetFloat(&message, field, static_cast<float>(value));
   }
 }
 
@@ -27,7 +27,7 @@ void SetPreset(Message& message, const FieldDescriptor* field, double preset) {
 absl::Status ApplyRange(Message& message, const FieldDescriptor* field, const std::string& prefix) {
   const v1::Range& range = field->options().GetExtension(v1::range);
   const auto* reflection = message.GetReflection();
-  if (!reflection->HasField(message, field)) SetPreset(message, field, range.preset());
+  if (!reflection->HasField(message, field)) SetDefault(message, field, range.default_value());
   if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) return absl::OkStatus();
 
   const double value = field->cpp_type() == FieldDescriptor::CPPTYPE_UINT32
@@ -45,7 +45,7 @@ absl::Status ApplyRange(Message& message, const FieldDescriptor* field, const st
 
 }  // namespace
 
-absl::Status ApplyPresets(Message& message, UnsetMessages unset, const std::string& prefix) {
+absl::Status ApplyDefaults(Message& message, UnsetMessages unset, const std::string& prefix) {
   const auto* reflection = message.GetReflection();
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const FieldDescriptor* field = message.GetDescriptor()->field(i);
@@ -53,8 +53,8 @@ absl::Status ApplyPresets(Message& message, UnsetMessages unset, const std::stri
       if (field->message_type() == nullptr || field->is_map()) continue;
       for (int item = 0; item < reflection->FieldSize(message, field); ++item) {
         AFAR_RETURN_IF_ERROR(
-            ApplyPresets(*reflection->MutableRepeatedMessage(&message, field, item), unset,
-                         absl::StrCat(prefix, field->name(), "[", item, "].")));
+            ApplyDefaults(*reflection->MutableRepeatedMessage(&message, field, item), unset,
+                          absl::StrCat(prefix, field->name(), "[", item, "].")));
       }
     } else if (field->options().HasExtension(v1::range)) {
       AFAR_RETURN_IF_ERROR(ApplyRange(message, field, prefix));
@@ -66,8 +66,8 @@ absl::Status ApplyPresets(Message& message, UnsetMessages unset, const std::stri
       }
     } else if (field->message_type() != nullptr &&
                (unset == UnsetMessages::kCreate || reflection->HasField(message, field))) {
-      AFAR_RETURN_IF_ERROR(ApplyPresets(*reflection->MutableMessage(&message, field), unset,
-                                        absl::StrCat(prefix, field->name(), ".")));
+      AFAR_RETURN_IF_ERROR(ApplyDefaults(*reflection->MutableMessage(&message, field), unset,
+                                         absl::StrCat(prefix, field->name(), ".")));
     }
   }
   return absl::OkStatus();

@@ -6,7 +6,7 @@ namespace afar {
 
 // Paints each pixel's count of samples or of reads over the picture: red where it is worst, then
 // green, then blue.
-struct ShadowDisplayKernel {
+struct ShadowShowKernel {
   const ShadowBufferBlock* samples;
   const ValueBlock<float>* reads;  // If set, these are shown.
   const VisibilityBlock* visibility;

@@ -1,4 +1,4 @@
-#include "renderer/device/strict_device.h"
+#include "tests/support/strict_device.h"
 
 #include <absl/strings/str_cat.h>
 #include <absl/synchronization/mutex.h>

@@ -1,4 +1,4 @@
-#include "renderer/voxel/dag_builder.h"
+#include "renderer/voxel/dag_sections.h"
 
 #include <bit>
 #include <set>

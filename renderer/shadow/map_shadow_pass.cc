@@ -1,8 +1,9 @@
-#include "renderer/shadow/shadow_pass.h"
+#include "renderer/shadow/map_shadow_pass.h"
 
 #include <cmath>
 
 #include "afar/v1/view.pb.h"
+#include "renderer/frame/sun_shadows.h"
 #include "renderer/shadow/receiver.h"
 #include "renderer/shadow/shadow_kernel.h"
 #include "renderer/shadow/shadow_maps.h"
@@ -10,9 +11,9 @@
 namespace afar {
 namespace {
 
-class ShadowPass final : public Pass {
+class MapShadowPass final : public Pass {
  public:
-  ShadowPass(const ShadowMaps& maps, float receiver_offset)
+  MapShadowPass(const ShadowMaps& maps, float receiver_offset)
       : maps_(maps), receiver_offset_(receiver_offset) {}
 
   const char* Stage() const override { return "shadow"; }
@@ -20,7 +21,6 @@ class ShadowPass final : public Pass {
   absl::Status Run(const Frame& frame) override {
     const v1::ShadowSettings& settings = frame.view.settings().shadow();
     const bool is_output = frame.view.aov() == v1::AOV_SHADOW;
-    const bool shines = is_output || MaxComponent(frame.daylight.sun_irradiance) > 0;
     const Receiver lifted =
         Receiver{.offset = receiver_offset_}.LiftedBy(frame.surface_error_pixels, frame.camera);
     ShadowKernel kernel = {
@@ -30,7 +30,7 @@ class ShadowPass final : public Pass {
         .to_sun = frame.daylight.sun_direction,
         .tap = DiscPoint(frame.sample) * (is_output ? 0 : settings.filter_texels()),
         .receiver_offset = lifted.offset,
-        .casts_shadows = shines && settings.enabled(),
+        .casts_shadows = ShowsSunShadows(frame),
         .offset_per_depth = lifted.offset_per_depth,
     };
     AFAR_ASSIGN_OR_RETURN(kernel.visibility, frame.buffers.Get(kVisibility));
@@ -48,8 +48,8 @@ class ShadowPass final : public Pass {
 
 }  // namespace
 
-std::unique_ptr<Pass> MakeShadowPass(const ShadowMaps& maps, float receiver_offset_metres) {
-  return std::make_unique<ShadowPass>(maps, receiver_offset_metres);
+std::unique_ptr<Pass> MakeMapShadowPass(const ShadowMaps& maps, float receiver_offset_metres) {
+  return std::make_unique<MapShadowPass>(maps, receiver_offset_metres);
 }
 
 }  // namespace afar

@@ -1,10 +1,11 @@
-#include "renderer/shadow/stack_pass.h"
+#include "renderer/shadow/sun_shadow_pass.h"
 
 #include "afar/v1/view.pb.h"
+#include "renderer/frame/sun_shadows.h"
 #include "renderer/light/sun_track.h"
+#include "renderer/shadow/map_shadow_pass.h"
 #include "renderer/shadow/receiver.h"
 #include "renderer/shadow/shadow_maps.h"
-#include "renderer/shadow/shadow_pass.h"
 #include "renderer/shadow/stack_kernels.h"
 
 namespace afar {
@@ -35,14 +36,13 @@ class SunShadowPass final : public Pass {
   SunShadowPass(const ShadowMaps& maps, float receiver_offset)
       : maps_(maps),
         receiver_offset_(receiver_offset),
-        single_(MakeShadowPass(maps, receiver_offset)) {}
+        single_(MakeMapShadowPass(maps, receiver_offset)) {}
 
   const char* Stage() const override { return single_->Stage(); }
 
   absl::Status Run(const Frame& frame) override {
     const bool is_output = frame.view.aov() == v1::AOV_SHADOW;
-    const bool shines = is_output || MaxComponent(frame.daylight.sun_irradiance) > 0;
-    if (!shines || !frame.view.settings().shadow().enabled()) return single_->Run(frame);
+    if (!ShowsSunShadows(frame)) return single_->Run(frame);
 
     const SunPlaces places = maps_.Around(frame.sun_parameter);
     if (is_output || places.other_weight == 0) return Draw(frame, *places.nearest);

@@ -1,10 +1,6 @@
-// Writes small packs that hold every kind of section, for pack_fuzzer to start from.
-//
-//   pack_seeds FOLDER
+#include "tests/compatibility/sample_packs.h"
 
 #include <google/protobuf/text_format.h>
-
-#include <iostream>
 
 #include "common/status.h"
 #include "renderer/compile/compile.h"
@@ -66,45 +62,51 @@ SceneSource CellScene() {
   return scene;
 }
 
-absl::Status WriteSeeds(const std::filesystem::path& folder) {
-  const auto write = [&](const char* name, SceneSource scene, const std::string& recipe_text) {
-    v1::Recipe recipe;
-    if (!google::protobuf::TextFormat::ParseFromString(recipe_text + " shadow { resolution: 16 }",
-                                                       &recipe)) {
-      return absl::InternalError("cannot parse a recipe");
-    }
-    Progress silent;
-    return Compile(std::move(scene), name, recipe, folder / name, silent);
-  };
-  const TemporaryFolder scratch;
-  const std::string sky =
-      scratch.Write("sky.hdr", "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 2 +X 4\n" +
-                                   std::string(32, static_cast<char>(128)));
-  AFAR_RETURN_IF_ERROR(write("animated.afar", AnimatedScene(), ""));
-  AFAR_RETURN_IF_ERROR(
-      write("levels.afar", StillScene(),
-            "lod { simplify: TOGGLE_ON min_triangles: 4 } default_view { settings { lod { use: "
-            "TOGGLE_ON selector: LOD_SELECTOR_FIXED fixed_level: 0.3 } } }"));
-  AFAR_RETURN_IF_ERROR(write("cells.afar", CellScene(), ""));
-  AFAR_RETURN_IF_ERROR(
-      write("voxels.afar", StillScene(), "voxel { resolution: 16 color_bits: 8 }"));
-  AFAR_RETURN_IF_ERROR(write("sky.afar", StillScene(), "environment { file: '" + sky + "' }"));
-  AFAR_RETURN_IF_ERROR(
-      write("stacks.afar", StillScene(), "sun { path { arc_degrees: 1 shadow_maps: 3 } }"));
-  return write("baked.afar", StillScene(),
-               "sun { path { shadow_maps: 2 } } bake { parameter_samples: 3 texture_resolution: 32 "
-               "views: 4 image_resolution: 16 samples_per_pixel: 1 quality_db: 30 }");
+SceneSource MirrorScene() {
+  SceneSource scene = StillScene();
+  AddObject(scene, Sphere({1.2f, 0.5f, 1}, 0.5f, 4), {.metallic = 1, .roughness = 0});
+  return scene;
 }
 
 }  // namespace
-}  // namespace afar
 
-int main(int argc, char** argv) {
-  if (argc != 2) {
-    std::cerr << "usage: pack_seeds FOLDER\n";
-    return 2;
+absl::Status WriteSamplePacks(const std::filesystem::path& folder) {
+  const TemporaryFolder scratch;
+  std::string sky = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 2 +X 4\n";
+  for (int texel = 0; texel < 8; ++texel)
+    sky += {'\x80', static_cast<char>(30 * texel), '\x40', '\x80'};
+  const std::string bake =
+      "texture_resolution: 32 views: 4 image_resolution: 16 samples_per_pixel: 16 quality_db: 40";
+  const std::tuple<const char*, SceneSource, std::string> samples[] = {
+      {"animated", AnimatedScene(), ""},
+      {"levels", StillScene(),
+       "lod { simplify: TOGGLE_ON min_triangles: 4 pattern { width: 2 values: [0.2, 0.8] } } "
+       "default_view { settings { lod { use: TOGGLE_ON selector: LOD_SELECTOR_FIXED "
+       "fixed_level: 0.3 } } }"},
+      {"cells", CellScene(), ""},
+      {"voxels", StillScene(), "voxel { resolution: 16 color_bits: 8 }"},
+      {"lossless", StillScene(), "voxel { resolution: 16 codec: VOXEL_CODEC_LOSSLESS }"},
+      {"lossy", StillScene(), "voxel { resolution: 16 codec: VOXEL_CODEC_LOSSY }"},
+      {"sky", StillScene(),
+       "environment { file: '" + scratch.Write("sky.hdr", sky).string() + "' }"},
+      {"stacks", StillScene(),
+       "sun { path { arc_degrees: 1 shadow_maps: 3 } } shadow { soft { samples: 4 } }"},
+      {"baked", StillScene(),
+       "sun { path { shadow_maps: 2 } } bake { parameter_samples: 3 " + bake + " }"},
+      {"mirror", MirrorScene(),
+       "parameters { name: 'turn' max: 9 samples: 2 turntable {} } bake { " + bake +
+           " view_layer { image_size { width: 64 height: 48 } } }"}};
+  for (const auto& [name, scene, recipe_text] : samples) {
+    v1::Recipe recipe;
+    if (!google::protobuf::TextFormat::ParseFromString(recipe_text, &recipe)) {
+      return absl::InternalError(absl::StrCat("cannot parse the recipe of ", name));
+    }
+    recipe.mutable_shadow()->set_resolution(64);
+    Progress silent;
+    AFAR_RETURN_IF_ERROR(
+        Compile(scene, name, recipe, folder / absl::StrCat(name, ".afar"), silent));
   }
-  const absl::Status status = afar::WriteSeeds(argv[1]);
-  if (!status.ok()) std::cerr << status.message() << "\n";
-  return status.ok() ? 0 : 1;
+  return absl::OkStatus();
 }
+
+}  // namespace afar
