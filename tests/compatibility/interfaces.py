@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import yaml
+import yaml  # type: ignore[import]
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROGRAMS = Path(os.environ.get("AFAR_BIN", PROJECT / "build/bin"))
@@ -45,7 +45,8 @@ def names() -> set[str]:
 
 def store(release: Path) -> None:
     (release / "names.txt").write_text("".join(f"{name}\n" for name in sorted(names())))
-    output_of(BUF, "build", PROJECT / "proto", "--exclude-source-info", "-o", release / "protos.binpb")
+    output_of(BUF, "build", PROJECT / "proto", "--exclude-source-info",
+              "-o", release / "protos.binpb")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from workbench import AFAR, Workbench, run, table
 def cuda(_: Workbench) -> None:
     tool = shutil.which("cuobjdump") or shutil.which("/usr/local/cuda/bin/cuobjdump")
     if tool is None or ".nv_fatbin" not in run("readelf", "--sections", "--wide", AFAR):
-        print("\n### CUDA kernels\n\nThis build has none, or cuobjdump is missing.")
+        print("\n### CUDA kernels\n\nThis build has none, or CUDA's cuobjdump is missing.")
         return
     found = re.findall(r"Function (\w+):\s+REG:(\d+) STACK:(\d+)",
                        run(tool, "--dump-resource-usage", AFAR))

@@ -29,10 +29,26 @@ def add_object(data: Any) -> Any:
     return added
 
 
+def keep_matte(scene: Path) -> None:
+    """Blender's importer makes Lambertian materials Principled ones, which reflect more."""
+    materials = json.loads(scene.read_text())["materials"] if scene.suffix == ".gltf" else []
+    for material in materials:
+        specular = material.get("extensions", {}).get("KHR_materials_specular", {})
+        if specular.get("specularFactor") != 0 or any(material.get("emissiveFactor", [])):
+            continue
+        tree = bpy.data.materials[material["name"]].node_tree
+        color = tree.nodes["Principled BSDF"].inputs["Base Color"]
+        if not color.is_linked:
+            matte = tree.nodes.new("ShaderNodeBsdfDiffuse")
+            matte.inputs["Color"].default_value = color.default_value
+            tree.links.new(matte.outputs[0], tree.nodes["Material Output"].inputs["Surface"])
+
+
 def set_up(job: dict[str, Any]) -> None:
     bpy.ops.wm.read_factory_settings(use_empty=True)
     setattr(np, "bool", bool)  # Blender 3.4's importer wants a name that NumPy 1.24 dropped.
     bpy.ops.import_scene.gltf(filepath=job["scene"])
+    keep_matte(Path(job["scene"]))
     scene = bpy.context.scene
     scene.camera = add_object(bpy.data.cameras.new("camera"))
     scene.camera.data.sensor_fit = "VERTICAL"

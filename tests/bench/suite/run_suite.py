@@ -58,7 +58,7 @@ def main() -> int:
         for name in arguments.parts:
             try:
                 PARTS[name](bench)
-            except RuntimeError as error:
+            except (RuntimeError, OSError) as error:
                 print(f"scripts/bench: {name}: {error}", file=sys.stderr)
                 status = 1
     return status

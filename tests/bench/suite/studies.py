@@ -40,7 +40,8 @@ COMMANDS: dict[str, Callable[[Workbench], list[Command]]] = {
     "lod": lambda b: [["lod_bench"]],
     "baking": lambda b: [
         ["inference_bench"], ["playback_bench", b.full_pack()],
-        *(["baked_bench", part, b.folder] for part in ("rates", "video", "methods"))],
+        ["baked_bench", "rates", b.folder], ["baked_bench", "video", b.folder],
+        ["baked_bench", "methods", b.folder]],
     "import": lambda b: [["import_bench"], ["scan_bench"]],
     "service": lambda b: [["service_bench", part, b.pack(), *options(b)]
                           for part in ("link", "stall", "still", "idle")],

@@ -68,7 +68,8 @@ class Workbench:
     def __post_init__(self) -> None:
         self.walk = json.loads(self.path.read_text())
 
-    def pack(self, name: str = "mesh", recipe: str = "", scene: Path | None = None) -> Path:
+    def pack(self, name: str = "mesh", recipe: str = "shadow {}",
+             scene: Path | None = None) -> Path:
         """Compiled at its first use."""
         pack = self.folder / f"{name}.afar"
         if not pack.exists():
