@@ -83,6 +83,7 @@ absl::Status WriteSamplePacks(const std::filesystem::path& folder) {
        "lod { simplify: TOGGLE_ON min_triangles: 4 pattern { width: 2 values: [0.2, 0.8] } } "
        "default_view { settings { lod { use: TOGGLE_ON selector: LOD_SELECTOR_FIXED "
        "fixed_level: 0.3 } } }"},
+      {"lamp", StillScene(), "lamps { position { x: 2 y: 3 } }"},
       {"cells", CellScene(), ""},
       {"voxels", StillScene(), "voxel { resolution: 16 color_bits: 8 }"},
       {"lossless", StillScene(), "voxel { resolution: 16 codec: VOXEL_CODEC_LOSSLESS }"},
