@@ -17,6 +17,13 @@ bool TakeEqualMemory(const v1::View& a, const v1::View& b) {
 
 }  // namespace
 
+bool SharedRenders::Offers(const std::shared_ptr<const Scene>& scene, const v1::View& view) {
+  const Groups::key_type key = {scene, StableBytes(view)};
+  const absl::MutexLock lock(&mutex_);
+  const auto found = groups_.find(key);
+  return found != groups_.end() && (found->second.is_drawing || found->second.newest != nullptr);
+}
+
 SharedRenders::Seat::~Seat() {
   Left left;
   const absl::MutexLock lock(&renders_.mutex_);

@@ -28,6 +28,9 @@ class SharedRenders {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
   }
 
+  // Whether a seat has a picture of this resolved view, or is drawing one.
+  bool Offers(const std::shared_ptr<const Scene>& scene, const v1::View& view);
+
  private:
   struct Group {
     size_t seats = 0;

@@ -4,11 +4,14 @@
 
 #include <algorithm>
 
+#include "common/stable_bytes.h"
 #include "common/status.h"
 #include "server/service/request_limits.h"
 
 namespace afar {
 namespace {
+
+constexpr size_t kMostReplaced = 32;
 
 absl::Status CheckVideoSize(uint64_t width, uint64_t height) {
   if (std::min(width, height) > 0 && std::max(width, height) <= kMaxStreamSide &&
@@ -44,8 +47,9 @@ absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scen
     return ServiceContext::Busy("the server has no memory left for a video of this size");
   }
   if (!keeps_all_ && !views_.empty()) {
+    replaced_.push_back(std::move(views_.front()));
     views_.clear();
-    context_.metrics.Count(Metrics::kSkippedView);
+    if (replaced_.size() > kMostReplaced) SkipReplaced(1);
   }
   next.bytes = bytes;
   next.is_slow = scene->IsSlowToDraw(next.resolved);
@@ -54,7 +58,32 @@ absl::Status ViewQueue::Push(WaitingView next, std::shared_ptr<const Scene> scen
   return absl::OkStatus();
 }
 
+void ViewQueue::SkipReplaced(size_t count) {
+  for (; count > 0; --count) {
+    replaced_.pop_front();
+    context_.metrics.Count(Metrics::kSkippedView);
+  }
+}
+
+WaitingView ViewQueue::PopToShare(const WaitingView* last) {
+  const WaitingView& newest = views_.front();
+  if (replaced_.empty() || context_.renders.Offers(newest.scene, newest.resolved)) return Pop();
+  for (size_t i = replaced_.size(); i-- > 0;) {
+    const WaitingView& view = replaced_[i];
+    const bool is_alike =
+        view.scene == newest.scene && view.bytes == newest.bytes && view.is_slow == newest.is_slow;
+    if (!is_alike || !context_.renders.Offers(view.scene, view.resolved)) continue;
+    if (last != nullptr && StableBytes(last->resolved) == StableBytes(view.resolved)) break;
+    SkipReplaced(i);
+    WaitingView shared = std::move(replaced_.front());
+    replaced_.pop_front();
+    return shared;
+  }
+  return Pop();
+}
+
 WaitingView ViewQueue::Pop() {
+  SkipReplaced(replaced_.size());
   WaitingView next = std::move(views_.front());
   views_.pop_front();
   // With no larger view to come, the lease can only shrink, which never fails.

@@ -40,14 +40,22 @@ class ViewQueue {
   bool empty() const { return views_.empty(); }
   WaitingView Pop();
 
+  // As Pop(), but if another viewer has or is drawing a view that the newest replaced, it gives
+  // that one first. Viewers on one path would else each draw whichever view is newest at their
+  // turn. `last` is the view that was popped before, or null.
+  WaitingView PopToShare(const WaitingView* last);
+
   // Gives the memory back, unless a view waits.
   void Rest();
 
  private:
+  void SkipReplaced(size_t count);
+
   ServiceContext& context_;
   const bool keeps_all_;
   Lease memory_;
   std::deque<WaitingView> views_;
+  std::deque<WaitingView> replaced_;  // The last few that a live stream has not answered.
 };
 
 }  // namespace afar

@@ -76,7 +76,8 @@ void ViewerSession::RenderTask(bool in_background, bool has_waited, Clock::time_
     return Advance();
   }
   if (!views_->empty() && !has_waited && !(settings_.recording && unfinished_view_)) {
-    view_ = std::make_shared<const WaitingView>(views_->Pop());
+    view_ = std::make_shared<const WaitingView>(
+        rate_->scale() == 1 ? views_->PopToShare(view_.get()) : views_->Pop());
     unfinished_view_ = true;
     rate_->SetDemand(view_->pixels(), settings_.BitrateFor(view_->pixels()));
     scale_ = view_->whole ? 1 : rate_->scale();

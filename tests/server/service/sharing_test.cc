@@ -58,6 +58,24 @@ TEST_F(ServiceTest, AStalledViewerHoldsUpNobodyWhoSharesItsView) {
   EXPECT_EQ(Metric(kDrawn), 16);
 }
 
+TEST_F(ServiceTest, AViewerWhoLagsFirstTakesTheViewThatAnotherHasDrawn) {
+  Viewer leader = Watch();
+  leader.Show(ViewOfPatch(1));
+  Viewer lagging = Watch();
+  const uint32_t window = lagging.stream.opened().max_unacknowledged_frames();
+  lagging.stream.SendView(ViewOfPatch(0));
+  for (uint32_t i = 0; i < window; ++i) {
+    ASSERT_OK(lagging.decoder.Decode(Must(lagging.stream.ReceiveFrame(kPatience))));
+  }
+  for (const int patch : {2, 1, 2, 3}) lagging.stream.SendView(ViewOfPatch(patch));
+  lagging.stream.Acknowledge(window);
+  const v1::VideoFrame frame = lagging.Next();
+  EXPECT_EQ(frame.view_number(), 3);
+  EXPECT_TRUE(frame.shared());
+  EXPECT_EQ(lagging.Next().view_number(), 5);
+  EXPECT_EQ(Metric("afar_views_skipped_total"), 2);
+}
+
 TEST_F(ServiceTest, RecordingsAndOtherSizesShareNothing) {
   Viewer live = Watch();
   live.Show(ViewWith());
