@@ -66,11 +66,16 @@ void MeasureDelay(const std::string& scene, const Views& views) {
 
 // Each is sent 60 views a second. None decodes, since that would take the server's cores.
 double FramesPerSecond(const Replica& server, const Views& views, size_t viewers, bool equal) {
-  const absl::Duration warm_up = absl::Seconds(2);
-  const absl::Duration measured = absl::Seconds(4);
+  const absl::Duration warm_up = absl::Seconds(1);
+  const absl::Duration measured = absl::Seconds(6);
   std::vector<VideoStream> streams;
   streams.reserve(viewers);
-  for (size_t i = 0; i < viewers; ++i) streams.push_back(Open(server));
+  for (size_t i = 0; i < viewers; ++i) {
+    // Its first frame makes its buffers and its encoder.
+    VideoStream& stream = streams.emplace_back(Open(server));
+    stream.SendView(views[i % views.size()]);
+    stream.Acknowledge(Must(stream.ReceiveFrame(kPatience)).frame_number());
+  }
   const absl::Time start = absl::Now();
   const absl::Time end = start + warm_up + measured;
   std::vector<std::future<int>> counts;
