@@ -72,7 +72,8 @@ class PythonTest(ManualTest):
         (self.home / "token").write_text(f"{TOKEN}\n")
         self.shell("openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test "
                    "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem")
-        with self.serving("--tokens-file=tokens", "--tls-cert=cert.pem", "--tls-key=key.pem") as address:
+        with self.serving("--tokens-file=tokens", "--tls-cert=cert.pem",
+                          "--tls-key=key.pem") as address:
             arrays, stream = (
                 f"python3 examples/python/{name}.py --server {address} --size 200x120"
                 for name in ("arrays", "stream"))

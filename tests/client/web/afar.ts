@@ -77,7 +77,8 @@ export class Scenes {
     execFileSync("openssl", words.split(" "), { cwd: this.folder, stdio: "pipe" });
     writeFileSync(join(this.folder, "tokens"), `visitor viewer ${token}\n`, { mode: 0o600 });
     const path = (name: string) => join(this.folder, name);
-    return [`--tls-cert=${path("cert")}`, `--tls-key=${path("key")}`, `--tokens-file=${path("tokens")}`];
+    const tls = [`--tls-cert=${path("cert")}`, `--tls-key=${path("key")}`];
+    return [...tls, `--tokens-file=${path("tokens")}`];
   }
 
   /** Puts a copy of one of the packs into another folder, whole at once. */
